@@ -1,0 +1,56 @@
+"""Set up a private environment in .venv, then run the demo, the tests or the static checks.
+
+Usage: python dev.py demo | test | lint | setup [further arguments]
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+
+TASKS = {
+    "demo": [["humbench", "demo"]],
+    "test": [["pytest", "-q", "-n", "auto", "--dist", "worksteal"]],
+    "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
+    "setup": [],
+}
+
+
+def set_up(target: str) -> None:
+    """Install the checkout, unless this pyproject.toml is installed already."""
+    project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT) + target.encode()
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(project).hexdigest()[:16]}"
+    if stamp.exists():
+        return
+    print(f"Installing into {ENVIRONMENT} (once) ...", file=sys.stderr)
+    venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", target]
+    subprocess.run([PROGRAMS / "python", *install], cwd=ROOT, check=True)
+    stamp.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
+        sys.exit("humbench needs Python 3.11 or later.")
+    if not arguments or arguments[0] not in TASKS:
+        sys.exit(__doc__)
+    task, *rest = arguments
+    try:
+        set_up("." if task == "demo" else ".[dev]")
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"Set-up failed (exit {error.returncode}); the cause is printed above.")
+    folder = None if task == "demo" else ROOT
+    for program, *flags in TASKS[task]:
+        if code := subprocess.run([PROGRAMS / program, *flags, *rest], cwd=folder).returncode:
+            return code
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

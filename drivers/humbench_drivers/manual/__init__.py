@@ -1,0 +1,1 @@
+"""A person in any role."""

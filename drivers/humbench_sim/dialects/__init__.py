@@ -1,0 +1,1 @@
+"""Each instrument family's command language."""

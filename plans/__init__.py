@@ -1,0 +1,1 @@
+"""Example plans and bench files."""

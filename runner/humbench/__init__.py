@@ -1,0 +1,1 @@
+"""Hum modulation by SCTE 16 2018, from a YAML plan to a verdict."""

@@ -1,0 +1,5 @@
+import sys
+
+from humbench.cli import main
+
+sys.exit(main())

@@ -1,0 +1,88 @@
+"""The command line. Each command is a module with `configure(parser)` and `execute(arguments)`."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from humbench.errors import BadInput, Exit
+
+# Only the chosen command's module is imported, which keeps `validate` quick.
+COMMANDS = {
+    "demo": "run a bundled plan on the virtual bench",
+    "init": "write a plan and a bench file to start from",
+    "validate": "check plans and bench files, touching no instrument",
+    "explain": "show a plan's wiring, prompts, points and time",
+    "check": "connect to each instrument of a bench, with all outputs off",
+    "run": "measure a plan on a bench",
+    "resume": "continue a run that stopped",
+    "off": "make a bench safe",
+    "verify": "check a run's hashes and recompute its results",
+    "report": "write a run as HTML, PDF, CSV, XLSX or JUnit XML",
+    "compare": "overlay runs: repeats of one unit, or many units",
+    "calc": "work the standard's formulas, by hand or from a sheet",
+    "analyze": "find the hum in a waveform exported from an oscilloscope",
+    "drivers": "list the installed drivers",
+    "sim": "serve the virtual bench on loopback",
+    "completion": "print a script that completes commands in a shell",
+}
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"humbench {version('humbench')}")
+        parser.exit()
+
+
+def build_parser(wanted: Sequence[str]) -> argparse.ArgumentParser:
+    """The parser, with the arguments of the `wanted` commands."""
+    parser = argparse.ArgumentParser(
+        prog="humbench",
+        description="Hum modulation by SCTE 16 2018, from a YAML plan to a verdict.",
+        epilog="Start with: humbench demo",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if name in wanted:
+            module = importlib.import_module(f"humbench.cli.{name}")
+            command.description = module.__doc__
+            command.epilog = "example:\n" + "\n".join(f"  {line}" for line in module.EXAMPLES)
+            command.set_defaults(execute=module.execute)
+            module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page must not end a run
+    if "_ARGCOMPLETE" in os.environ:
+        import argcomplete
+
+        argcomplete.autocomplete(build_parser(list(COMMANDS)))
+    arguments = build_parser(words[:1]).parse_args(words or ["--help"])
+    try:
+        code = int(arguments.execute(arguments))
+        sys.stdout.flush()
+    except BadInput as error:
+        print(error, file=sys.stderr)
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python flushes once more at exit, and would report the closed pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return code

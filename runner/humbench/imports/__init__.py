@@ -1,0 +1,1 @@
+"""Measurements taken by hand: oscilloscope exports and sheets of readings."""

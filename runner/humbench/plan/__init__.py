@@ -1,0 +1,1 @@
+"""Plans and bench files: read, validate, expand into points."""

@@ -1,0 +1,1 @@
+"""SCTE 16 clauses 8 to 10, their order, and the safe state."""

@@ -1,0 +1,1 @@
+"""The run folder: journal, traces, results, verification."""

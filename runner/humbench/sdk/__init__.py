@@ -1,0 +1,94 @@
+"""All that a plug-in imports. docs/writing-a-driver.md is its manual."""
+
+from humbench.sdk.clock import Clock, RealClock
+from humbench.sdk.driver import Connection, Driver
+from humbench.sdk.faults import (
+    BenchFault,
+    Doubtful,
+    InstrumentFault,
+    NoTrigger,
+    OutOfRange,
+    Overload,
+    WrongInstrument,
+)
+from humbench.sdk.hooks import hookimpl
+from humbench.sdk.link import Framing, Link
+from humbench.sdk.operator import Operator, Prompt
+from humbench.sdk.reporting import Reporter, Run
+from humbench.sdk.roles import (
+    Attenuator,
+    Chamber,
+    Generator,
+    Instrument,
+    Load,
+    Oscilloscope,
+    PowerAnalyzer,
+    PowerReading,
+    ScreenAnalyzer,
+    ScreenOscilloscope,
+    Spectrum,
+    SpectrumAnalyzer,
+    Supply,
+    Sweep,
+    Switch,
+    Trace,
+    Voltmeter,
+    Watchdog,
+)
+from humbench.sdk.scpi import ScpiInstrument
+from humbench.sdk.simulation import (
+    SIMULATED_MARK,
+    DutOutline,
+    PathOutline,
+    Simulation,
+    VirtualBench,
+)
+
+# Rises when something is added. Nothing is taken away.
+SDK_VERSION = 1
+
+__all__ = [
+    "SDK_VERSION",
+    "SIMULATED_MARK",
+    "Attenuator",
+    "BenchFault",
+    "Chamber",
+    "Clock",
+    "Connection",
+    "Doubtful",
+    "Driver",
+    "DutOutline",
+    "Framing",
+    "Generator",
+    "Instrument",
+    "InstrumentFault",
+    "Link",
+    "Load",
+    "NoTrigger",
+    "Operator",
+    "Oscilloscope",
+    "OutOfRange",
+    "Overload",
+    "PathOutline",
+    "PowerAnalyzer",
+    "PowerReading",
+    "Prompt",
+    "RealClock",
+    "Reporter",
+    "Run",
+    "ScpiInstrument",
+    "ScreenAnalyzer",
+    "ScreenOscilloscope",
+    "Simulation",
+    "Spectrum",
+    "SpectrumAnalyzer",
+    "Supply",
+    "Sweep",
+    "Switch",
+    "Trace",
+    "VirtualBench",
+    "Voltmeter",
+    "Watchdog",
+    "WrongInstrument",
+    "hookimpl",
+]

@@ -1,0 +1,1 @@
+"""A pytest suite that holds a driver to its role."""
