@@ -91,7 +91,8 @@ def _rows(trace: Trace, line_hz: float, points: int) -> Reals:
     per_cycle = 1 / (line_hz * trace.interval_s)
     cycles = int(trace.volts.size / per_cycle)
     at = np.arange(cycles * points) * (per_cycle / points)
-    return np.interp(at, np.arange(trace.volts.size), trace.volts).reshape(cycles, points)
+    resampled: Reals = np.interp(at, np.arange(trace.volts.size), trace.volts)
+    return resampled.reshape(cycles, points)
 
 
 def _sigma(unlocked: Trace, declared: Filter | None) -> float:

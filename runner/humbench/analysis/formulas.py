@@ -66,12 +66,12 @@ def depth_from_sideband(dbc: float) -> float:
 def sideband_bounds_db(sidebands_dbc: Sequence[float]) -> tuple[float, float]:
     """The least and the most hum that these harmonics can make, their phases being unknown.
 
-    One sideband gives Appendix 4's figure twice. Of several, the peak-to-peak is at most the sum,
-    and at least that of a square wave with the same rms or the same largest harmonic.
+    The peak-to-peak is at most the harmonics' sum. It is at least the largest less the rest, and
+    at least that of a square wave with the same rms or the same largest harmonic. One sideband
+    gives Appendix 4's figure twice.
     """
     depths = [depth_from_sideband(dbc) for dbc in sidebands_dbc]
     most = sum(depths)
-    least = max(math.hypot(*depths) / math.sqrt(2), max(depths) * math.pi / 4)
-    if len(depths) == 1:
-        least = most
+    largest = max(depths)
+    least = max(2 * largest - most, math.hypot(*depths) / math.sqrt(2), largest * math.pi / 4)
     return decibels(modulation_factor(least)), decibels(modulation_factor(most))

@@ -57,7 +57,7 @@ def _sigma(residual: Reals, interval_s: float, fitted_hz: Reals, declared: Filte
 
 def _frequency_error(trace: Trace, fit: LineFit, residual: Reals) -> float:
     """One Gauss-Newton step, or zero where noise could explain it or it would not matter."""
-    numbers = np.arange(1, fit.phasors.size + 1)
+    numbers = np.arange(1, fit.phasors.size + 1, dtype=np.float64)
     at_s = signals.times(trace)
     turning = signals.rotations(at_s, numbers * fit.line_hz)
     slope = (at_s - at_s.mean()) * (turning @ (2j * np.pi * numbers * fit.phasors)).real

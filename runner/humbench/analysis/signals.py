@@ -11,7 +11,7 @@ from humbench.sdk import Trace
 Reals = NDArray[np.float64]
 Phasors = NDArray[np.complex128]
 
-_CYCLE_POINTS = 1024
+_CYCLE_POINTS = 512
 
 
 def times(trace: Trace) -> Reals:
@@ -53,8 +53,9 @@ def response(declared: Filter | None, hz: Reals) -> Phasors:
 
 
 def one_cycle(phasors: Phasors) -> Reals:
-    """The waveform of harmonics 1, 2, ... over one cycle."""
-    return np.fft.irfft(np.concatenate(([0], phasors)), _CYCLE_POINTS) * (_CYCLE_POINTS / 2)
+    """The waveform of harmonics 1, 2, ... over one cycle, for each row of phasors."""
+    with_dc = np.insert(phasors, 0, 0, axis=-1)
+    return np.fft.irfft(with_dc, _CYCLE_POINTS) * (_CYCLE_POINTS / 2)
 
 
 def peak_to_peak(phasors: Phasors) -> float:

@@ -1,0 +1,76 @@
+"""The names in a run folder, and reading them without being led outside it."""
+
+import os
+import re
+import stat
+from pathlib import Path
+
+from humbench.errors import BadInput
+
+FORMAT = 1
+PLAN = "plan.yaml"
+BENCH = "bench.yaml"
+JOURNAL = "journal.jsonl"
+RESULT = "result.json"
+RESULT_SCHEMA = "result.schema.json"
+REPORT = "report.html"
+MANIFEST = "manifest.json"
+TRACES = "traces"
+EXCHANGES = "exchanges"
+RESERVE = ".reserve"
+PARTIAL_SUFFIX = ".partial"
+
+_FIXED = {PLAN, BENCH, JOURNAL, RESULT, RESULT_SCHEMA, REPORT, MANIFEST}
+_NUMBERED = re.compile(rf"{TRACES}/[0-9]{{6,9}}\.npy|{EXCHANGES}/[0-9]{{1,6}}\.jsonl")
+
+
+class DamagedRun(BadInput):
+    """A run folder is not as a run left it."""
+
+
+def is_run_file(name: object) -> bool:
+    return isinstance(name, str) and (name in _FIXED or _NUMBERED.fullmatch(name) is not None)
+
+
+def run_files(folder: Path) -> list[str]:
+    """The files present that a run could have written."""
+    names = [name for name in _FIXED if os.path.lexists(folder / name)]
+    for part in (TRACES, EXCHANGES):
+        if (folder / part).is_dir() and not _is_link(folder / part):
+            names += [f"{part}/{path.name}" for path in (folder / part).iterdir()]
+    return sorted(filter(is_run_file, names))
+
+
+def plain_file(folder: Path, name: str) -> Path:
+    """The path of one of the run's files. Links, devices and foreign names are refused."""
+    if not is_run_file(name):
+        raise DamagedRun(f"{name!a} is not a name that a run writes")
+    path = folder / name
+    try:
+        regular = stat.S_ISREG(path.lstat().st_mode)
+    except OSError as error:
+        raise DamagedRun(f"{name} is missing") from error
+    if not regular or ("/" in name and _is_link(path.parent)):
+        raise DamagedRun(f"{name} is a link or a device, not a plain file")
+    if not os.access(path, os.R_OK):
+        raise DamagedRun(f"{name} cannot be read; check its permissions")
+    return path
+
+
+def plain_folder(folder: Path, part: str) -> None:
+    """Make sure that a part of the run is a real folder. Copies often drop empty ones."""
+    if part and _is_link(folder / part):
+        raise DamagedRun(f"{part} is a link, not a plain folder")
+    (folder / part).mkdir(exist_ok=True)
+
+
+def require_run_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        raise BadInput(f"{folder} is not a folder; give the folder that `humbench run` wrote")
+    if not set(run_files(folder)) & {JOURNAL, MANIFEST, RESULT}:
+        raise BadInput(f"{folder} holds no run: it has no {JOURNAL}")
+
+
+def _is_link(path: Path) -> bool:
+    # A Windows junction is no symlink, but it resolves elsewhere too.
+    return path.is_symlink() or path.resolve().parent != path.parent.resolve()
