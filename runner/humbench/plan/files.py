@@ -1,0 +1,131 @@
+"""Reading plans and bench files. Each function raises one BadInput that lists every error."""
+
+import os
+from importlib import resources
+from pathlib import Path
+
+from humbench.plan.bench_reader import Catalog, build_bench
+from humbench.plan.entries import Entry
+from humbench.plan.fitness import check_fitness
+from humbench.plan.model import Bench, Plan
+from humbench.plan.plan_reader import build_plan
+from humbench.plan.problems import Place, Problems, nearest, raise_any
+from humbench.plan.schema import load_schema, read_entries
+from humbench.plan.yaml_tree import MOST_BYTES, read_tree
+
+FilePath = str | os.PathLike[str]
+
+VIRTUAL_BENCH = "sim"
+# Top-level keys that only one kind of file has.
+_MARKS = {
+    "plan": {"dut", "paths", "method", "level", "currents", "frequencies", "limits"},
+    "bench": {"instruments", "input_loss", "preamp", "filter", "simulation"},
+}
+_NOUNS = {"plan": "a plan", "bench": "a bench file"}
+
+
+class Document:
+    """A file that has been read as YAML. `plan` and `bench` add to `problems` and do not raise."""
+
+    def __init__(self, data: bytes | None, problems: Problems) -> None:
+        self.problems = problems
+        self._data = data or b""
+        self._tree = None if data is None else read_tree(data, problems)
+
+    @classmethod
+    def open(cls, path: FilePath) -> "Document":
+        problems = Problems(os.fspath(path))
+        return cls(_read_bytes(Path(path), problems), problems)
+
+    @classmethod
+    def open_bench(cls, path: FilePath) -> "Document":
+        if os.fspath(path) != VIRTUAL_BENCH:
+            return cls.open(path)
+        data = resources.files("humbench.plans").joinpath("benches/sim.yaml").read_bytes()
+        return cls(data, Problems(VIRTUAL_BENCH))
+
+    @property
+    def kind(self) -> str | None:
+        """Either plan or bench, or None if its keys do not say."""
+        keys = set(self._tree.key_places) if self._tree else set()
+        plan, bench = (len(keys & marks) for marks in _MARKS.values())
+        return None if plan == bench else "plan" if plan > bench else "bench"
+
+    def plan(self) -> Plan:
+        return build_plan(self._entries("plan"), self._data)
+
+    def bench(self, catalog: Catalog | None, plans: dict[str, Plan] | None = None) -> Bench:
+        """The bench, checked against `plans`, which are by file name."""
+        entries = self._entries("bench")
+        bench = build_bench(entries, self._data, catalog)
+        for file, plan in (plans or {}).items():
+            check_fitness(plan, file, entries)
+        return bench
+
+    def _entries(self, kind: str) -> Entry:
+        tree = self._tree
+        if tree and not isinstance(tree.content, dict):
+            message = f"this is not {_NOUNS[kind]}; `humbench init` writes one to start from"
+        elif self.kind and self.kind != kind:
+            message = f"this is {_NOUNS[self.kind]}, not {_NOUNS[kind]}; check the command's order"
+        else:
+            return read_entries(tree, load_schema(f"{kind}.schema.json"), self.problems)
+        self.problems.add(Place(), message)
+        return Entry(self.problems, is_broken=True)
+
+
+def read_plan(path: FilePath) -> Plan:
+    return _checked_plan(Document.open(path))
+
+
+def parse_plan(data: bytes, name: str) -> Plan:
+    return _checked_plan(Document(data, Problems(name)))
+
+
+def read_bench(path: FilePath, catalog: Catalog | None = None) -> Bench:
+    """`"sim"` is the virtual bench. Drivers' names and options are checked against `catalog`."""
+    return _checked_bench(Document.open_bench(path), catalog)
+
+
+def parse_bench(data: bytes, name: str, catalog: Catalog | None = None) -> Bench:
+    return _checked_bench(Document(data, Problems(name)), catalog)
+
+
+def read_both(
+    plan_path: FilePath, bench_path: FilePath, catalog: Catalog | None = None
+) -> tuple[Plan, Bench]:
+    """Both files, once the bench is known to be fit for the plan."""
+    plan_file, bench_file = Document.open(plan_path), Document.open_bench(bench_path)
+    plan = plan_file.plan()
+    bench = bench_file.bench(catalog, {plan_file.problems.file: plan})
+    raise_any(plan_file.problems, bench_file.problems)
+    return plan, bench
+
+
+def _checked_plan(document: Document) -> Plan:
+    plan = document.plan()
+    raise_any(document.problems)
+    return plan
+
+
+def _checked_bench(document: Document, catalog: Catalog | None) -> Bench:
+    bench = document.bench(catalog)
+    raise_any(document.problems)
+    return bench
+
+
+def _read_bytes(path: Path, problems: Problems) -> bytes | None:
+    try:
+        if path.is_dir():
+            problems.add(Place(), "this is a folder; name a file in it")
+            return None
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        meant = nearest(path.name, (other.name for other in path.parent.glob("*.y*ml*")))
+        fix = f"did you mean {meant!r}?" if meant else "check its name and its folder"
+        problems.add(Place(), f"there is no such file; {fix}")
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        problems.add(Place(), f"the file cannot be read ({cause}); check its name and permissions")
+    return None
