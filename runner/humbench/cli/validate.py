@@ -10,9 +10,8 @@ import os
 import sys
 
 from humbench.errors import Exit
-from humbench.plan.bench_reader import Catalog
 from humbench.plan.files import VIRTUAL_BENCH, Document
-from humbench.plan.model import Bench, Plan
+from humbench.plan.model import Bench, Catalog, Plan
 from humbench.plan.points import count_points
 
 EXAMPLES = [

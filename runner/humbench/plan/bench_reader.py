@@ -1,11 +1,10 @@
 """From a bench file's entries to a Bench, checking what a schema cannot."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 from humbench.plan.entries import Entry
-from humbench.plan.model import Bench, Filter, InstrumentEntry, Tolerances
+from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Tolerances
 from humbench.plan.problems import quoted, suggestion
 
 _DRIVER_KEYS = ("channel", "trigger_channel", "serial", "step", "max")
@@ -15,28 +14,13 @@ _RESOURCE = re.compile(
     | TCPIP\d*::{_HOST}(?:::(?!SOCKET)[a-z][\w,\[\]:.]*?)?(?:::INSTR)?
     | GPIB\d*::\d{{1,2}}(?:::\d{{1,3}})?(?:::INSTR)?
     | USB\d*::\w+::\w+::[^:]+(?:::\d+)?(?:::(?:INSTR|RAW))?
-    | ASRL[^:\s]+(?:::INSTR)?
+    | ASRL(?:(?!::)\S)+(?:::INSTR)?
     | (?:ASRL|VXI|GPIB-VXI|PXI|VICP|PRLGX-\w+?)\d*::\S+
     | visa://\S+""",
     re.IGNORECASE | re.VERBOSE,
 )
 _ALIAS = re.compile(r"[a-z][\w-]*", re.IGNORECASE)
 _EXAMPLE = '"TCPIP::name-or-address::INSTR", "GPIB0::22::INSTR" or "ASRL3::INSTR"'
-
-
-class _Driver(Protocol):
-    @property
-    def options(self) -> Collection[str]: ...
-
-
-class Catalog(Protocol):
-    """The installed drivers, by role and name, and the plug-ins that could not be loaded."""
-
-    @property
-    def drivers(self) -> Mapping[tuple[str, str], _Driver]: ...
-
-    @property
-    def problems(self) -> Sequence[str]: ...
 
 
 def build_bench(root: Entry, source: bytes, catalog: Catalog | None) -> Bench:

@@ -4,10 +4,8 @@ import os
 from importlib import resources
 from pathlib import Path
 
-from humbench.plan.bench_reader import Catalog, build_bench
 from humbench.plan.entries import Entry
-from humbench.plan.fitness import check_fitness
-from humbench.plan.model import Bench, Plan
+from humbench.plan.model import Bench, Catalog, Plan
 from humbench.plan.plan_reader import build_plan
 from humbench.plan.problems import Place, Problems, nearest, raise_any
 from humbench.plan.schema import load_schema, read_entries
@@ -56,6 +54,10 @@ class Document:
 
     def bench(self, catalog: Catalog | None, plans: dict[str, Plan] | None = None) -> Bench:
         """The bench, checked against `plans`, which are by file name."""
+        # Imported here so that validating a plan alone does not pay for them.
+        from humbench.plan.bench_reader import build_bench
+        from humbench.plan.fitness import check_fitness
+
         entries = self._entries("bench")
         bench = build_bench(entries, self._data, catalog)
         for file, plan in (plans or {}).items():

@@ -1,9 +1,9 @@
 """A checked plan and bench file, in SI units. Levels are in dBmV and temperatures in °C."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 Method = Literal["one-db-delta", "differential-voltage", "sidebands"]
 PortKind = Literal["rf", "power", "rf+power"]
@@ -137,3 +137,18 @@ class Bench:
     visa_library: str = "@py"
     simulation: Mapping[str, Any] | None = None  # not None on a virtual bench
     source: bytes = field(default=b"", repr=False)
+
+
+class _Driver(Protocol):
+    @property
+    def options(self) -> Collection[str]: ...
+
+
+class Catalog(Protocol):
+    """The installed drivers, by role and name, and the plug-ins that could not be loaded."""
+
+    @property
+    def drivers(self) -> Mapping[tuple[str, str], _Driver]: ...
+
+    @property
+    def problems(self) -> Sequence[str]: ...

@@ -23,20 +23,23 @@ class Problems:
     def __bool__(self) -> bool:
         return bool(self._found)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self._found) >= MOST_PROBLEMS
+
     def add(self, place: Place, message: str) -> None:
         """`message` is `cause; fix`."""
-        if len(self._found) >= MOST_PROBLEMS:
-            self._found.add(
-                (Place(*max(self._found)[0]), "there are more errors; mend these first")
-            )
-            raise_any(self)
-        self._found.add((place, message))
+        if not self.is_full:
+            self._found.add((place, _printable(message)))
+
+    def messages(self) -> list[str]:
+        return [message for _, message in sorted(self._found)]
 
     def lines(self) -> list[str]:
-        return [
-            f"{self.file}:{place.line}:{place.column}: {_printable(message)}"
-            for place, message in sorted(self._found)
-        ]
+        found = sorted(self._found)
+        if self.is_full:
+            found.append((found[-1][0], f"only {MOST_PROBLEMS} errors are shown; mend these first"))
+        return [f"{self.file}:{place.line}:{place.column}: {message}" for place, message in found]
 
 
 def raise_any(*files: Problems) -> None:

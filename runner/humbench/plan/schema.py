@@ -16,7 +16,6 @@ from jsonschema import Draft202012Validator
 
 from humbench.plan.entries import Entry
 from humbench.plan.problems import Problems, quoted
-from humbench.plan.schema_errors import report_schema_error
 from humbench.plan.units import UnitError, format_quantity, parse_band, parse_quantity
 from humbench.plan.yaml_tree import Node
 
@@ -24,6 +23,7 @@ Schema = Mapping[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,20}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
 _DATE = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _SHOWN_UNITS = {
     "frequency": "Hz",
@@ -70,7 +70,11 @@ def read_entries(tree: Node | None, schema: Schema, problems: Problems) -> Entry
     root = Entry(problems, place=tree.place, key_place=tree.place)
     instance = _fill(root, tree, schema)
     for error in Draft202012Validator(schema).iter_errors(instance):
+        from humbench.plan.schema_errors import report_schema_error  # a good file never needs it
+
         report_schema_error(root, error)
+        if problems.is_full:
+            return Entry(problems, is_broken=True)
     return root
 
 
@@ -146,6 +150,11 @@ def _meaning(text: str, schema: Schema) -> Any:
         return _date(text)
     kind = schema.get("quantity")
     if kind is None:
+        if _UNPRINTABLE.search(text):
+            raise UnitError(
+                f"{quoted(text)} holds a control character; "
+                "use single quotes around text that has a backslash"
+            )
         return text
     if kind == "band":
         return parse_band(text)

@@ -8,7 +8,7 @@ from typing import Any
 from jsonschema import ValidationError
 
 from humbench.plan.entries import Entry
-from humbench.plan.problems import nearest, quoted, suggestion
+from humbench.plan.problems import MOST_PROBLEMS, nearest, quoted, suggestion
 from humbench.plan.units import comma_advice
 
 _SHAPES = {
@@ -62,9 +62,8 @@ def _errors_of_the_right_shape(error: ValidationError) -> list[ValidationError]:
 def _misspellings(entry: Entry, known: Mapping[str, Any]) -> dict[str, str | None]:
     """Each unknown key, with the key that was likely meant."""
     unused = [key for key in known if not entry[key].is_given]
-    return {
-        key: nearest(key.partition(":")[0], unused) for key, _ in entry.items() if key not in known
-    }
+    unknown = [key for key, _ in entry.items() if key not in known][:MOST_PROBLEMS]
+    return {key: nearest(key.partition(":")[0], unused) for key in unknown}
 
 
 def _report_unknown_keys(entry: Entry, known: Mapping[str, Any]) -> None:
@@ -110,8 +109,10 @@ def _message(error: ValidationError, schema: Mapping[str, Any]) -> str:
     value: Any = error.instance
     rule: Any = error.validator_value
     like = f", as in {example}" if (example := _example(schema)) else ""
+    if value is None and ":" in str(error.path[-1] if error.path else ""):
+        return "there is no value; put a space after the colon"
     if value is None:
-        return f"there is no value; give one{like}, or remove the key"
+        return f"there is no value; give one{like}, or remove the key if it is optional"
     if error.validator in _BOUNDS:
         return _BOUNDS[str(error.validator)].format(value=quoted(value), bound=rule)
     if error.validator == "enum":
@@ -132,6 +133,8 @@ def _found(value: object) -> str:
 def _wanted(schema: Mapping[str, Any]) -> str:
     if "quantity" in schema:
         return "a number with its unit"
+    if "enum" in schema:
+        return f"one of {', '.join(map(str, schema['enum']))}"
     if branches := schema.get("anyOf", schema.get("oneOf")):
         return ", or ".join(_wanted(branch) for branch in branches)
     types = schema.get("type", "string")

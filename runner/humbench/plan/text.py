@@ -23,6 +23,11 @@ def decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
+def is_unicode(data: bytes) -> bool:
+    """False when `decode` has to assume Windows-1252."""
+    return bool(_wide_encoding(data)) or data.decode("utf-8", errors="ignore").encode() == data
+
+
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

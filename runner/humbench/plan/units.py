@@ -109,7 +109,7 @@ _KINDS = {
     ),
 }
 # A prompt's unit: its kind, and the unit's zero in that kind's own unit.
-_PROMPT_UNITS = {
+_PROMPT_UNITS: dict[str, tuple[str, Decimal | int]] = {
     "A": ("current", 0),
     "V": ("voltage", 0),
     "s": ("time", 0),

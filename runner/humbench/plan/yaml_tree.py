@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import yaml
 
-from humbench.plan.problems import Place, Problems, quoted, suggestion
-from humbench.plan.text import decode
+from humbench.plan.problems import MOST_PROBLEMS, Place, Problems, quoted, suggestion
+from humbench.plan.text import decode, is_unicode
 
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 20
@@ -16,17 +17,20 @@ MOST_VALUES = 20_000  # keys and values, with every alias written out
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
-_ODD_SPACE = re.compile("[\t\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _TYPESET_BULLET = re.compile(r"^( *)[−–—](?= )", re.MULTILINE)
 _TAB_INDENT = re.compile(r"^( *)\t[ \t]*(?=[^\s#])", re.MULTILINE)
+# How another code page, or UTF-8 with a stray byte, looks when read as Windows-1252.
+_NOT_WESTERN = r"(?m)^[^#\n]*?([^\x00-\x7f\xa0]{4}|[ÂÃ][\xa1-\xbf])"
 _SYNTAX_FIXES = {
+    "nesting depth": f"check the brackets, since nesting has a limit of {MOST_DEPTH} levels",
     "mapping values": "check the indentation, and put text that holds a colon in quotes",
     "']'": "separate items with commas, and close the list with ]",
     "'}'": "separate items with commas, and close them with }",
     "quoted scalar": "close the quotes, and use single quotes around text that holds a backslash",
     "':'": "write `key: value`, with a space after the colon",
-    "cannot start any token": "put the value in quotes",
+    "cannot start any token": "remove the character, or put the value in quotes",
 }
 
 
@@ -47,18 +51,21 @@ class _Refused(Exception):
 
 def read_tree(data: bytes, problems: Problems) -> Node | None:
     """The file's one document, or None once `problems` says why not."""
+    widened: dict[int, int] = {}
     try:
-        return _Composer(_clean_text(data, problems), problems).document()
+        text, widened = _without_tabs(_checked_text(data), problems)
+        return _Composer(text, widened, problems).document()
     except _Refused as refusal:
         problems.add(*refusal.args)
     except yaml.MarkedYAMLError as error:
-        problems.add(*_syntax_problem(error))
+        if not widened:  # or else the guess at the tabs' width is the likely cause
+            problems.add(*_syntax_problem(error))
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # such as an escape past Unicode
         problems.add(Place(), f"this is not valid YAML ({quoted(error)}); check its quoted text")
     return None
 
 
-def _clean_text(data: bytes, problems: Problems) -> str:
+def _checked_text(data: bytes) -> str:
     if len(data) > MOST_BYTES:
         raise _Refused(
             Place(),
@@ -67,17 +74,32 @@ def _clean_text(data: bytes, problems: Problems) -> str:
         )
     text = decode(data).rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
     text = _INVISIBLE.sub("", text)
+    if not is_unicode(data) and (garbled := re.search(_NOT_WESTERN, text)):
+        raise _Refused(
+            _place_at(text, garbled.start(1)),
+            "this text is neither Unicode nor Windows-1252; save the file as UTF-8",
+        )
     if control := _CONTROL.search(text):
         raise _Refused(
             _place_at(text, control.start()),
             f"the control character {control[0]!a} cannot be in a YAML file; "
             "remove it, or save the file as plain text",
         )
-    for tab in _TAB_INDENT.finditer(text):
-        problems.add(_place_at(text, tab.end(1)), "a tab indents this line; indent with spaces")
-    # Two spaces are the likeliest meaning, and let the rest of the file be checked.
-    text = _TAB_INDENT.sub(lambda indent: indent[0].replace("\t", "  "), text)
     return _TYPESET_BULLET.sub(r"\1-", _ODD_SPACE.sub(" ", text))
+
+
+def _without_tabs(text: str, problems: Problems) -> tuple[str, dict[int, int]]:
+    """Report tabs that indent, and read each as two spaces so that the rest can be checked.
+
+    Also returns the columns that this adds, by line.
+    """
+    widened = {}
+    for indent in islice(_TAB_INDENT.finditer(text), MOST_PROBLEMS):
+        place = _place_at(text, indent.end(1))
+        problems.add(place, "a tab indents this line; indent with spaces")
+        widened[place.line] = indent[0].count("\t")
+    text = _TAB_INDENT.sub(lambda indent: indent[0].replace("\t", "  "), text)
+    return text.replace("\t", " "), widened
 
 
 def _place_at(text: str, index: int) -> Place:
@@ -103,7 +125,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError) -> tuple[Place, str]:
 
 
 class _Composer:
-    def __init__(self, text: str, problems: Problems) -> None:
+    def __init__(self, text: str, widened: dict[int, int], problems: Problems) -> None:
+        self._widened = widened
         self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self._problems = problems
         self._anchors: dict[str, Node] = {}
@@ -124,7 +147,7 @@ class _Composer:
                 yield node
 
     def _node(self, event: Any, depth: int) -> Node:
-        place = _place(event.start_mark)
+        place = self._place(event.start_mark)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), place, depth)
         self._count(place, 1, depth)
@@ -133,12 +156,17 @@ class _Composer:
                 place, f"the tag {quoted(event.tag)} is not allowed; remove it, or use quotes"
             )
         if isinstance(event, yaml.ScalarEvent):
-            node = Node(place, event.value, not (event.style or event.tag), _place(event.end_mark))
+            is_plain = not (event.style or event.tag)
+            node = Node(place, event.value, is_plain, self._place(event.end_mark))
         else:
             node = self._collection(event, place, depth)
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
+
+    def _place(self, mark: Any) -> Place:
+        line, column = _place(mark)
+        return Place(line, max(column - self._widened.get(line, 0), 1))
 
     def _alias(self, name: str, place: Place, depth: int) -> Node:
         if name not in self._anchors:
