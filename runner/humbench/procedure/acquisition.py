@@ -1,0 +1,166 @@
+"""The oscilloscope: range on unaveraged sweeps, then take a fresh, complete average (9.6 to 9.8)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from humbench.analysis.figures import Measurement
+from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.plan.model import Plan
+from humbench.procedure.estimate import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
+from humbench.procedure.rack import Rack
+from humbench.procedure.retry import Implausible
+from humbench.procedure.watch import Watch
+from humbench.sdk import BenchFault, Oscilloscope, ScreenOscilloscope, Sweep, Trace
+
+# The larger peak's share of half the screen. Hum is lopsided, and noise peaks vary.
+_AIM = 0.55
+_FULLEST = 0.72
+_EMPTIEST = 0.2
+_COARSEST_RANGE_STEP = 2.6
+_MOST_SWEEPS = 30
+_MOST_WIDENINGS = 3
+_MOST_DRIFT_WAITS = 8
+_DRIFT_SHARE = 0.15
+_RECORD_RATE_HZ = 25_000
+_FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
+
+
+class Acquirer:
+    def __init__(self, plan: Plan, rack: Rack, watch: Watch) -> None:
+        self._plan, self._rack, self._watch = plan, rack, watch
+        self._peaks_v = dict.fromkeys(("hum", "reference"), _FIRST_SPAN_V * rack.bench.preamp_gain)
+        self._smallest_v = 0.0
+
+    @property
+    def gives_traces(self) -> bool:
+        return isinstance(self._rack["oscilloscope"], Oscilloscope)
+
+    def hum(self, into: Measurement, reading: str) -> None:
+        plan = self._plan
+        if not self.gives_traces:
+            into.readings[reading] = self._read_screen(
+                Sweep("line", HUM_WINDOW_S, 0, plan.averages)
+            )
+            return
+        single = into.traces["hum_sweep"] = self.ranged("hum")
+        sweep = Sweep("line", HUM_WINDOW_S, self._peaks_v["hum"], plan.averages)
+        if plan.acquisition == "fast":
+            window_s = long_record_s(plan)
+            record = Sweep("line", window_s, sweep.peak_v, 1, round(window_s * _RECORD_RATE_HZ))
+            trace = self._unclipped(record, self._take)
+            if trace.volts.size * trace.interval_s < window_s * (1 - LINE_TOLERANCE):
+                raise Implausible(
+                    f"The oscilloscope gave less than the {window_s:.2f} s asked for."
+                )
+        else:
+            trace = self._unclipped(sweep, self._average)
+            _require_within(trace, single)
+        into.traces["hum"] = trace
+
+    def reference(self, into: Measurement, *, averaged: bool = True) -> None:
+        """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""
+        sweep = Sweep("tone", TONE_WINDOW_S, 0, self._plan.averages)
+        if not self.gives_traces:
+            into.readings["vref_v"] = self._read_screen(sweep)
+            return
+        single = into.traces["reference_sweep"] = self.ranged("reference")
+        if averaged:
+            sweep = replace(sweep, peak_v=self._peaks_v["reference"])
+            self._take(replace(sweep, averages=1))  # an average with no trigger could hang it
+            into.traces["reference"] = self._unclipped(sweep, self._average)
+            _require_within(into.traces["reference"], single)
+
+    def read_period(self) -> float:
+        return cast(ScreenOscilloscope, self._rack["oscilloscope"]).read_period()
+
+    def ranged(self, signal: str) -> Trace:
+        """An unaveraged sweep that is settled and fills the screen. It starts from the last range."""
+        drift_waits = 0
+        for _ in range(_MOST_SWEEPS):
+            asked_v = self._peaks_v[signal]
+            trace = self._take(Sweep("line", HUM_WINDOW_S, asked_v))
+            if trace.peak_v > _COARSEST_RANGE_STEP * asked_v:
+                self._smallest_v = trace.peak_v
+            fill = float(np.abs(trace.volts).max()) / trace.peak_v
+            can_shrink = trace.peak_v > 1.01 * self._smallest_v
+            if trace.clipped:
+                self._peaks_v[signal] = 4 * trace.peak_v
+            elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
+                drift_waits += 1
+                self._watch.pause(min(0.025 * 2**drift_waits, 2.0))
+            elif fill > _FULLEST or (fill < _EMPTIEST and can_shrink):
+                self._peaks_v[signal] = trace.peak_v * max(fill, 0.02) / _AIM
+            else:
+                return trace
+        raise BenchFault(
+            "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, or "
+            "keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe factor "
+            "and the generator's AM depth."
+        )
+
+    def _drifts(self, trace: Trace) -> bool:
+        """After a level step, the AC coupling recovers with a slope that would pass for hum."""
+        cycle = round(1 / (self._plan.line_hz * trace.interval_s))
+        drift_v = abs(float(trace.volts[:cycle].mean() - trace.volts[-cycle:].mean()))
+        return drift_v > _DRIFT_SHARE * float(np.ptp(trace.volts))
+
+    def _unclipped(self, sweep: Sweep, acquire: Callable[[Sweep], Trace]) -> Trace:
+        for _ in range(_MOST_WIDENINGS):
+            trace = acquire(sweep)
+            if not trace.clipped:
+                return trace
+            sweep = replace(sweep, peak_v=2 * trace.peak_v)
+        raise Implausible(
+            "The trace keeps leaving the screen. Look for an intermittent connection."
+        )
+
+    def _average(self, sweep: Sweep) -> Trace:
+        if self._rack["oscilloscope"].can_average(sweep.averages) and sweep.averages > 1:
+            return self._take(sweep)
+        single = replace(sweep, averages=1)
+        first = self._take(single)
+        total = first.volts.copy()
+        for _ in range(sweep.averages - 1):
+            trace = self._take(single)
+            if trace.clipped:
+                return trace
+            if trace.volts.size != total.size:
+                raise Implausible("The oscilloscope changed its record length during an average.")
+            total += trace.volts
+        return replace(first, volts=total / sweep.averages)
+
+    def _take(self, sweep: Sweep) -> Trace:
+        oscilloscope: Oscilloscope = self._rack["oscilloscope"]
+        oscilloscope.start(sweep)
+        # The power side is watched while the oscilloscope works. It cannot finish sooner.
+        self._watch.pause(0.9 * sweep.window_s * sweep.averages)
+        trace = oscilloscope.finish()
+        spans_s = trace.volts.size * trace.interval_s
+        if not (
+            np.isfinite(trace.volts).all() and trace.peak_v > 0 and spans_s > sweep.window_s / 2
+        ):
+            raise Implausible("The oscilloscope gave a trace that is short or not numbers.")
+        return trace
+
+    def _read_screen(self, sweep: Sweep) -> float:
+        volts = cast(ScreenOscilloscope, self._rack["oscilloscope"]).read_peak_to_peak(sweep)
+        if not volts > 0:
+            raise Implausible("A peak-to-peak reading must be above zero.")
+        return volts
+
+
+def _is_offset(trace: Trace) -> bool:
+    """A preamplifier that is still in overload gives a flat line far from zero."""
+    offset_v = abs(float(trace.volts.mean()))
+    return offset_v > max(3 * float(np.ptp(trace.volts)), 0.005 + 0.1 * trace.peak_v)
+
+
+def _require_within(average: Trace, single: Trace) -> None:
+    if np.ptp(average.volts) > 1.5 * np.ptp(single.volts) + single.peak_v / 16:
+        raise Implausible(
+            "The average is larger than the unaveraged sweep before it, so the signal changed or "
+            "the data were damaged."
+        )

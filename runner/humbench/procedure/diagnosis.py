@@ -1,0 +1,70 @@
+"""Why 8.6 or 8.7 stops a run, in words for the person at the bench."""
+
+from humbench.analysis.formulas import REFERENCE_TONE_HZ, ratio_of
+from humbench.analysis.verification import TOLERANCE_DB, Verification
+from humbench.plan.units import format_quantity
+
+_PERIOD_TOLERANCE = 0.05
+_LEAST_TONE_SHARE = 0.02
+_MOST_AVERAGING_LOSS_DB = 2.0
+_KNOWN_ERRORS = {
+    40: "the preamplifier is in use but declared as gain 1, or the depth was taken as 50 %",
+    20: "the oscilloscope has a 10x probe factor, or the preamplifier is at ten times its gain",
+    6: "the preamplifier is at twice its declared gain",
+    -6: "the preamplifier is at half its declared gain, or its 50 Ω output is terminated",
+    -20: "the preamplifier is at a tenth of its declared gain, or a 10x probe is in the lead",
+    -40: "the preamplifier is bypassed or at gain 1, or the depth was taken as 0.005 %",
+}
+
+
+def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_DB) -> str | None:
+    """None if the tone is as it should be."""
+    off_period = abs(tone.period_s * REFERENCE_TONE_HZ - 1) > _PERIOD_TOLERANCE
+    if tone.tone_share < _LEAST_TONE_SHARE or (off_period and tone.error_db < -20):
+        return (
+            "No 400 Hz tone reaches the oscilloscope. Check that the preamplifier has power and "
+            "gain, the leads from the detector through the filter, the oscilloscope's channel, and "
+            "the generator's AM option and master modulation switch."
+        )
+    if off_period:
+        return (
+            f"The tone's period is {tone.period_s * 1000:.2f} ms, not 2.5 ms. Check the generator's "
+            "AM rate and source, and the oscilloscope's time base."
+        )
+    if abs(tone.error_db) > tolerance_db:
+        nearest = min(_KNOWN_ERRORS, key=lambda db: abs(db - tone.error_db))
+        cause = (
+            _KNOWN_ERRORS[nearest]
+            if abs(nearest - tone.error_db) <= TOLERANCE_DB
+            else "the preamplifier's gain or the filter is not as declared, or the generator's "
+            "true AM depth is not 0.5 %"
+        )
+        return (
+            f"The 0.5 % tone reads {tone.reading_db:.1f} dB instead of about -40 dB "
+            f"({format_quantity(float(f'{tone.measured_v:.3g}'), 'V')} for "
+            f"{format_quantity(float(f'{tone.expected_v:.3g}'), 'V')}, allowed ±{tolerance_db:g} dB)."
+            f" Likely cause: {cause}. The bench file gives a preamplifier gain of {gain:g}; this "
+            f"reading would fit {gain * ratio_of(tone.error_db):.3g}."
+        )
+    if (tone.averaging_loss_db or 0.0) > _MOST_AVERAGING_LOSS_DB:
+        return (
+            f"Averaging shrinks the tone by {tone.averaging_loss_db:.1f} dB, so the trigger is not "
+            "locked to it. The generator's LF output may run free of its AM tone. Check the trigger "
+            "lead; or set `trigger_output: false` on the generator and use the 1 dB delta method."
+        )
+    return None
+
+
+def floor_fault(floor_db: float, max_floor_db: float, hz: float, amps: float | None) -> str:
+    where = format_quantity(hz, "Hz") + (f" and {amps:g} A" if amps else "")
+    return (
+        f"8.7: the floor with the jumper is {floor_db:.1f} dB at {where}, worse than max_floor "
+        f"({max_floor_db:g} dB). The usual cause is a ground loop. In this order (Appendix 6):\n"
+        "- Tap and tighten each connector, and inspect the cables and the combiners' joints.\n"
+        "- Check the preamplifier and the filter against the bench file.\n"
+        "- Feed the generator, the oscilloscope and the voltmeter from an isolation transformer, "
+        "and try another outlet.\n"
+        "- Use a trigger lead whose shield does not join the generator to the oscilloscope.\n"
+        "- Put opto-isolators in the bus to the computer.\n"
+        "Leave every protective earth connected."
+    )

@@ -1,0 +1,147 @@
+"""What is between the combiners, and the level that it gets (8.4, 8.7.1, 9.1)."""
+
+import math
+from dataclasses import replace
+
+from humbench.analysis.formulas import DBMV_ABOVE_DBM
+from humbench.plan.model import SignalPath
+from humbench.plan.wiring import jumper_steps, wiring
+from humbench.procedure import spectrum
+from humbench.procedure.station import Station
+from humbench.procedure.windows import (
+    Window,
+    close_window,
+    generator_dbm,
+    input_dbmv,
+    open_window,
+    wide_window,
+)
+from humbench.sdk import BenchFault, Prompt
+
+_POST_AMPLIFIER_GAIN_DB = 25.0  # 7.11.2
+_DETECTOR_DBMV = 56.0  # about 0.9 V peak
+_OUTPUT_TOLERANCE_DB = 1.0
+_MOST_OUTPUT_READINGS = 4
+_SAFE_TO_TOUCH_C = (0.0, 45.0)
+
+
+class Fixtures:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._position: int | None = None
+        self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
+        station.retrier.restorers["switch"] = self._select
+
+    def connect_dut(self, path: SignalPath) -> None:
+        station = self._station
+        steps = wiring(station.plan.dut, path).steps()
+        if path.to_port in station.bench.switch_ports:
+            wired = [port for port in station.bench.switch_ports if port in station.plan.dut.ports]
+            places = ", ".join(f"{port} to {station.bench.switch_ports[port]}" for port in wired)
+            steps.append(f"Lead these ports to the test point through the switch: {places}.")
+        self._recable(f"Connect the DUT for the path {path.name}.", steps, path.name)
+
+    def connect_jumper(self, like: SignalPath) -> None:
+        """With no DUT to overdrive, the generator may pass max_input once nothing else is left."""
+        station = self._station
+        self._recable("Put the jumper in place of the DUT.", jumper_steps(station.plan.dut), None)
+        self._enter(like, replace(self._working_window(like), ceiling=math.inf))
+
+    def set_level(self, path: SignalPath, hz: float, detector_v: float) -> None:
+        """8.4.3 and 8.4.4: the DUT at its planned level, the detector at its operating point."""
+        station, level = self._station, path.level
+        station.attempt(
+            f"setting the level of {path.name}", lambda: self._level(path, hz, detector_v)
+        )
+        station.logbook.note(
+            "level",
+            path=path.name,
+            frequency_hz=hz,
+            input_dbmv=round(input_dbmv(station.rf.dbm, station.bench), 2),
+            planned_output_dbmv=level.output_dbmv,
+            attenuation_db=station.rf.attenuation_db,
+        )
+        station.rf.use(self._working_window(path))
+
+    def _recable(self, what: str, steps: list[str], path: str | None) -> None:
+        station = self._station
+        station.power.off()
+        station.attempt("switching the RF off", station.rf.off)
+        celsius = station.climate.target_c
+        if celsius is not None and not _SAFE_TO_TOUCH_C[0] <= celsius <= _SAFE_TO_TOUCH_C[1]:
+            steps = [f"CAUTION: the DUT is at {celsius:g} °C. Wear gloves.", *steps]
+        text = "\n".join([f"Power and RF are off. {what}", *(f"- {step}" for step in steps)])
+        station.desk.tell(Prompt("connect", text, "dut" if path else "jumper", path))
+
+    def _level(self, path: SignalPath, hz: float, detector_v: float) -> None:
+        rf, bench = self._station.rf, self._station.bench
+        ceiling = generator_dbm(path.level.max_input_dbmv, bench)
+        nominal = self._nominal(path)
+        self._enter(
+            path, open_window(ceiling) if nominal is None else self._close(nominal, ceiling)
+        )
+        self._position = bench.switch_ports.get(path.to_port, self._position)
+        self._select()
+        rf.tune(hz)
+        rf.level_to(detector_v)
+        if (wanted_dbmv := path.level.output_dbmv) is None or nominal is not None:
+            return
+        for _ in range(_MOST_OUTPUT_READINGS):
+            short_db = wanted_dbmv - self._read_output_dbmv()
+            nominal = rf.dbm + short_db
+            if nominal > ceiling + _OUTPUT_TOLERANCE_DB:
+                raise BenchFault(
+                    f"An output of {wanted_dbmv:g} dBmV on {path.name} needs an input of "
+                    f"{input_dbmv(nominal, bench):.1f} dBmV, above max_input. Check the DUT's gain "
+                    "and the test point's loss."
+                )
+            window = self._close(nominal, ceiling)
+            if window.low - 0.25 <= rf.dbm <= window.high + 0.25:
+                self._nominal_dbm[path.name] = nominal
+                return
+            rf.use(window)
+            rf.level_to(detector_v)
+        raise BenchFault(
+            f"The output of {path.name} does not follow the generator: it is still {short_db:+.1f} "
+            "dB from the plan. The DUT may be compressing, or its AGC may be on."
+        )
+
+    def _enter(self, path: SignalPath, window: Window) -> None:
+        level = path.level
+        expected_dbmv = level.output_dbmv or level.input_dbmv or level.max_input_dbmv
+        self._station.rf.enter(window, expected_dbmv + _POST_AMPLIFIER_GAIN_DB - _DETECTOR_DBMV)
+
+    def _nominal(self, path: SignalPath) -> float | None:
+        if path.level.input_dbmv is None:
+            return self._nominal_dbm.get(path.name)
+        return generator_dbm(path.level.input_dbmv, self._station.bench)
+
+    def _close(self, nominal: float, ceiling: float) -> Window:
+        return close_window(nominal, ceiling, self._station.rack.attenuator.steps()[0])
+
+    def _working_window(self, path: SignalPath) -> Window:
+        """With the attenuator left alone, levelling at the detector holds the DUT's output."""
+        rack = self._station.rack
+        nominal, ceiling = self._nominal(path), generator_dbm(path.level.max_input_dbmv, rack.bench)
+        assert nominal is not None
+        if path.level.output_dbmv is not None:
+            return replace(open_window(ceiling), aim=min(nominal, ceiling - 1))
+        if rack.is_manual("attenuator"):
+            return wide_window(nominal, ceiling, rack.attenuator.steps()[0])
+        return self._close(nominal, ceiling)
+
+    def _select(self) -> None:
+        if self._position is not None:
+            self._station.rack["switch"].select(self._position)
+
+    def _read_output_dbmv(self) -> float:
+        station = self._station
+        loss_db = station.bench.test_point_loss_db
+        if loss_db is not None and spectrum.has_analyzer(station):
+            return spectrum.carrier_dbm(station) + loss_db + DBMV_ABOVE_DBM
+        text = (
+            "Read the DUT's output level at the RF test point, allowing for the test point's loss."
+        )
+        return station.desk.ask(
+            Prompt("read", text, role="test_point", quantity="level", unit="dBmV")
+        )

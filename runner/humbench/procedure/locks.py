@@ -1,0 +1,65 @@
+"""One run to an instrument. The operating system holds the locks, so none outlives its process."""
+
+import contextlib
+import hashlib
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from humbench.sdk import BenchFault
+
+_LOOPBACK = re.compile(r"::(localhost|127\.[0-9.]+|\[::1\])::", re.IGNORECASE)
+
+
+class Locks:
+    def __init__(self) -> None:
+        self._held: dict[str, FileLock] = {}
+
+    def __enter__(self) -> "Locks":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for lock in self._held.values():
+            lock.release()
+
+    def take_address(self, role: str, resource: str) -> None:
+        address = re.sub(r"^([a-z]+)0?::", r"\1::", resource.lower())
+        address = re.sub(r"(::inst0)?(::instr)?$", "", address.replace("localhost", "127.0.0.1"))
+        self._take(address, f"The {role} at {resource}")
+
+    def take_identity(self, role: str, resource: str, identity: str) -> None:
+        """One instrument may answer at several addresses, but it has one serial number."""
+        fields = [field.strip(" 0") for field in identity.split(",")]
+        if len(fields) > 2 and fields[2] and not _LOOPBACK.search(resource):
+            self._take(identity, f"The {role} at {resource}")
+
+    def take_folder(self, folder: Path) -> None:
+        self._take(os.path.normcase(folder.resolve()), f"The run folder {folder}")
+
+    def _take(self, key: str, what: str) -> None:
+        if key in self._held:
+            return
+        try:
+            name = hashlib.sha256(os.fsencode(key)).hexdigest()[:32]
+            lock = FileLock(_lock_folder() / name, mode=0o666, thread_local=False)
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise BenchFault(
+                f"{what} is in use by another humbench run. Wait for it to end, or stop it."
+            ) from None
+        except OSError as error:
+            raise BenchFault(f"{what} cannot be locked against other runs: {error}") from error
+        self._held[key] = lock
+
+
+def _lock_folder() -> Path:
+    """The same for every user of the computer, which the usual temporary folder is not."""
+    shared = Path(os.environ.get("PROGRAMDATA", "/tmp"))
+    folder = (shared if shared.is_dir() else Path(tempfile.gettempdir())) / "humbench-locks"
+    with contextlib.suppress(FileExistsError):
+        folder.mkdir()
+        folder.chmod(0o777)
+    return folder
