@@ -65,7 +65,7 @@ class Plan:
     currents_a: tuple[float, ...] = ()
     temperatures_c: tuple[float, ...] = ()
     warm_up_s: float = 0.0
-    soak_s: float = 900.0
+    soak_s: float = 0.0
     averages: int = 64
     max_floor_db: float = -75.0
     acquisition: Literal["standard", "fast"] = "standard"

@@ -16,7 +16,6 @@ from humbench.plan.units import exact, format_quantity
 _LINE_FREQUENCIES = (50.0, 60.0)
 _OPTIONAL = {
     "warm_up": "warm_up_s",
-    "soak": "soak_s",
     "averages": "averages",
     "max_floor": "max_floor_db",
     "acquisition": "acquisition",
@@ -41,6 +40,7 @@ def build_plan(root: Entry, source: bytes) -> Plan:
         line_hz=root["supply"]["frequency"].get(60.0),
         currents_a=tuple(sorted(set(root["currents"].sound_items()))),
         temperatures_c=tuple(dict.fromkeys(root["temperatures"].sound_items())),
+        soak_s=root["soak"].get(root["warm_up"].get(0.0)),
         source=source,
         **{name: root[key].get() for key, name in _OPTIONAL.items() if root[key].get() is not None},
     )

@@ -1,4 +1,4 @@
-"""The oscilloscope: range on unaveraged sweeps, then take a fresh, complete average (9.6 to 9.8)."""
+"""Range on unaveraged sweeps, then take a fresh, complete average (9.6 to 9.8)."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -77,7 +77,7 @@ class Acquirer:
         return cast(ScreenOscilloscope, self._rack["oscilloscope"]).read_period()
 
     def ranged(self, signal: str) -> Trace:
-        """An unaveraged sweep that is settled and fills the screen. It starts from the last range."""
+        """An unaveraged sweep that is settled and fills the screen, from the last range on."""
         drift_waits = 0
         for _ in range(_MOST_SWEEPS):
             asked_v = self._peaks_v[signal]
@@ -96,9 +96,9 @@ class Acquirer:
             else:
                 return trace
         raise BenchFault(
-            "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, or "
-            "keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe factor "
-            "and the generator's AM depth."
+            "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, "
+            "or keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe "
+            "factor and the generator's AM depth."
         )
 
     def _drifts(self, trace: Trace) -> bool:

@@ -90,7 +90,7 @@ def read_vb(station: Station, calibration: Calibration, va: float) -> float:
     if va * vb <= 0 or abs(step_v / expected_v - 1) > _STEP_DOUBT:
         raise Implausible(
             f"The 1 dB step moved the detector from {va:.4f} V to {vb:.4f} V, where about "
-            f"{expected_v * 1000:.0f} mV was due. The DUT or the post amplifier may be compressing, "
-            "or a connection is intermittent."
+            f"{expected_v * 1000:.0f} mV was due. The DUT or the post amplifier may be "
+            "compressing, or a connection is intermittent."
         )
     return vb

@@ -44,8 +44,8 @@ class Climate:
                 self._watch.report(reason, None)
             self._watch.pause(_POLL_S)
         raise Final(
-            f"The chamber reads {read_c:.1f} °C and does not reach {self.target_c:g} °C. Check that "
-            "it is running, that its door is shut, and that it can carry the DUT's heat."
+            f"The chamber reads {read_c:.1f} °C and does not reach {self.target_c:g} °C. Check "
+            "that it is running, that its door is shut, and that it can carry the DUT's heat."
         )
 
     def _read(self) -> float:

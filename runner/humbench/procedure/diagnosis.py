@@ -28,8 +28,8 @@ def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_
         )
     if off_period:
         return (
-            f"The tone's period is {tone.period_s * 1000:.2f} ms, not 2.5 ms. Check the generator's "
-            "AM rate and source, and the oscilloscope's time base."
+            f"The tone's period is {tone.period_s * 1000:.2f} ms, not 2.5 ms. Check the "
+            "generator's AM rate and source, and the oscilloscope's time base."
         )
     if abs(tone.error_db) > tolerance_db:
         nearest = min(_KNOWN_ERRORS, key=lambda db: abs(db - tone.error_db))
@@ -41,16 +41,16 @@ def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_
         )
         return (
             f"The 0.5 % tone reads {tone.reading_db:.1f} dB instead of about -40 dB "
-            f"({format_quantity(float(f'{tone.measured_v:.3g}'), 'V')} for "
-            f"{format_quantity(float(f'{tone.expected_v:.3g}'), 'V')}, allowed ±{tolerance_db:g} dB)."
-            f" Likely cause: {cause}. The bench file gives a preamplifier gain of {gain:g}; this "
+            f"({tone.measured_v:.3g} V for {tone.expected_v:.3g} V; allowed ±{tolerance_db:g} dB). "
+            f"Likely cause: {cause}. The bench file gives a preamplifier gain of {gain:g}; this "
             f"reading would fit {gain * ratio_of(tone.error_db):.3g}."
         )
     if (tone.averaging_loss_db or 0.0) > _MOST_AVERAGING_LOSS_DB:
         return (
             f"Averaging shrinks the tone by {tone.averaging_loss_db:.1f} dB, so the trigger is not "
-            "locked to it. The generator's LF output may run free of its AM tone. Check the trigger "
-            "lead; or set `trigger_output: false` on the generator and use the 1 dB delta method."
+            "locked to it. The generator's LF output may run free of its AM tone. Check the "
+            "trigger lead; or set `trigger_output: false` on the generator and use the 1 dB delta "
+            "method."
         )
     return None
 

@@ -34,11 +34,7 @@ class Fixtures:
 
     def connect_dut(self, path: SignalPath) -> None:
         station = self._station
-        steps = wiring(station.plan.dut, path).steps()
-        if path.to_port in station.bench.switch_ports:
-            wired = [port for port in station.bench.switch_ports if port in station.plan.dut.ports]
-            places = ", ".join(f"{port} to {station.bench.switch_ports[port]}" for port in wired)
-            steps.append(f"Lead these ports to the test point through the switch: {places}.")
+        steps = wiring(station.plan.dut, path, station.bench.switch_ports).steps()
         self._recable(f"Connect the DUT for the path {path.name}.", steps, path.name)
 
     def connect_jumper(self, like: SignalPath) -> None:

@@ -63,7 +63,7 @@ METHODS: dict[Method, Callable[[Station, Calibration, float], Measurement]] = {
 def _rule_out_a_dead_chain(
     station: Station, calibration: Calibration, measurement: Measurement
 ) -> None:
-    """A preamplifier that dies reads as no hum at all, so a sudden quiet is tested with the tone."""
+    """A preamplifier that dies reads as no hum, so a sudden quiet is tested with the tone."""
     if not (sweep := measurement.traces.get("hum_sweep")):
         return
     sweep_v = float(np.ptp(sweep.volts))

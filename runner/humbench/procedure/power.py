@@ -135,8 +135,8 @@ class Power:
             return amps
         if self._own_a >= amps:
             raise Final(
-                f"With no load the analyzer already reads {self._own_a:.2f} A, so {amps:g} A cannot "
-                "be set. Check the DUT for a short, or plan a higher current."
+                f"With no load the analyzer already reads {self._own_a:.2f} A, so {amps:g} A "
+                "cannot be set. Check the DUT for a short, or plan a higher current."
             )
         # The load's own error is not yet known, so come up from below.
         return _FIRST_APPROACH * (amps - self._own_a)
@@ -167,7 +167,7 @@ class Power:
                 self._demand_a = demand_a
             self._apply_demand()
         raise Final(
-            f"The current cannot be brought to {amps:g} A: the power analyzer reads {read_a:.2f} A. "
-            "Check the power route through the DUT or jumper, any fuse in it, the load bank and "
+            f"The current cannot be brought to {amps:g} A: the power analyzer reads {read_a:.2f} "
+            "A. Check the power route through the DUT or jumper, any fuse in it, the load bank and "
             "the analyzer's wiring."
         )

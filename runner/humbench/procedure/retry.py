@@ -42,7 +42,7 @@ class Retrier:
             raise Final(f"{fault}\nGave up on {step} after {len(_PAUSES_S) + 1} tries.") from fault
 
     def suspect(self, step: str, fault: BenchFault) -> None:
-        """Put the fault on the record, and have its instruments reconnected before any next step."""
+        """Put the fault on the record, and have its instruments reconnected before the next try."""
         roles = [fault.role] if isinstance(fault, Doubtful) else _MEASURING_ROLES
         for role in roles:
             if role in self._rack.roles and role not in self._suspects:

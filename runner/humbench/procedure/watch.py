@@ -58,7 +58,7 @@ class Watch:
     def pause(self, seconds: float) -> None:
         clock = self._rack.clock
         until_s = clock.now() + seconds
-        for _ in range(math.ceil(seconds / INTERVAL_S)):
+        for _ in range(math.ceil(max(seconds, 0.0) / INTERVAL_S)):
             self.tick()
             clock.sleep(max(min(until_s - clock.now(), INTERVAL_S), 0.0))
 

@@ -6,6 +6,7 @@ from typing import Any
 from humbench.analysis.verification import WARNING_DB
 from humbench.plan.model import Bench, Plan
 from humbench.plan.units import format_quantity
+from humbench.plan.wiring import jumper_is_powered
 
 _HIGHEST_HZ = 1002e6
 _LEAST_AVERAGES = 64
@@ -30,6 +31,8 @@ def planned_deviations(plan: Plan, bench: Bench) -> list[str]:
         ),
         "9.10, 10.11: points are judged by the harmonic estimate, not by the standard's "
         "peak-to-peak figure.": plan.estimator == "harmonic",
+        "8.7: the floor was measured with no current, since a jumper may carry power only "
+        "between two combiners.": bool(plan.currents_a) and not jumper_is_powered(plan.dut),
         "8.3: the tone was verified on the line trigger, as the generator's trigger output is "
         "not used.": not bench.trigger_output,
     }

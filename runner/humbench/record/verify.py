@@ -34,7 +34,7 @@ def verify_run(
     digest: str | None = None,
     key: str | os.PathLike[str] | None = None,
 ) -> Audit:
-    """`digest` and `key` (a public key's file) are what the auditor was given apart from the run."""
+    """`digest` and `key` (a public key's file) are what was kept apart from the run."""
     folder = Path(folder)
     require_run_folder(folder)
     trusted_key = signing.read_public_key(Path(key)) if key else None

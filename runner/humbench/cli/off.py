@@ -1,0 +1,26 @@
+"""Make a bench safe: load off, supply off, RF off, chamber to ambient, each read back.
+
+Exits 3 if a programmable instrument could not be confirmed.
+"""
+
+import argparse
+
+from humbench.cli.attend import add_json_flag, at_the_bench, frontend
+from humbench.errors import Exit
+
+EXAMPLES = ["humbench off bench.yaml"]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("bench", metavar="BENCH", help="a bench file")
+    add_json_flag(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from humbench.plan.files import read_bench
+    from humbench.procedure.housekeeping import switch_off
+
+    # Drivers' names go unchecked: a missing one must not keep the others from switching off.
+    bench = read_bench(arguments.bench)
+    attending = frontend(as_json=arguments.json)
+    return at_the_bench(lambda: Exit.OK if switch_off(bench, attending) else Exit.BENCH_FAULT)

@@ -1,0 +1,33 @@
+"""Measure a plan on a bench, by SCTE 16, and judge it against the plan's limits.
+
+Exit codes: 0 pass, 1 fail, 2 bad input, 3 bench fault, 4 inconclusive,
+128 plus the signal's number when stopped.
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from humbench.cli.attend import add_sitting_flags, attend
+
+EXAMPLES = [
+    "humbench run plan.yaml --bench sim",
+    "humbench run plan.yaml --bench bench.yaml --serial A1042 --out runs/A1042",
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN")
+    parser.add_argument("--bench", required=True, help="a bench file, or sim for the virtual bench")
+    parser.add_argument("--serial", help="the DUT's serial number")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the run folder (default: in runs/)"
+    )
+    add_sitting_flags(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from humbench.procedure.runs import start_run
+
+    run = partial(start_run, arguments.plan, arguments.bench, arguments.out, arguments.serial)
+    return attend(arguments, run)
