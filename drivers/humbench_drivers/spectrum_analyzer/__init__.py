@@ -1,1 +1,5 @@
 """Drivers for the spectrum analyzer."""
+
+from humbench.sdk import Driver
+
+DRIVERS: list[Driver] = []
