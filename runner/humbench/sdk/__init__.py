@@ -1,5 +1,6 @@
 """All that a plug-in imports. docs/writing-a-driver.md is its manual."""
 
+from humbench.sdk.attenuator_range import AttenuatorRange
 from humbench.sdk.clock import Clock, RealClock
 from humbench.sdk.driver import Connection, Driver
 from humbench.sdk.faults import (
@@ -36,6 +37,7 @@ from humbench.sdk.roles import (
     Watchdog,
 )
 from humbench.sdk.scpi import ScpiInstrument
+from humbench.sdk.scpi_supply import ScpiSupply
 from humbench.sdk.simulation import (
     SIMULATED_MARK,
     DutOutline,
@@ -51,6 +53,7 @@ __all__ = [
     "SDK_VERSION",
     "SIMULATED_MARK",
     "Attenuator",
+    "AttenuatorRange",
     "BenchFault",
     "Chamber",
     "Clock",
@@ -77,6 +80,7 @@ __all__ = [
     "Reporter",
     "Run",
     "ScpiInstrument",
+    "ScpiSupply",
     "ScreenAnalyzer",
     "ScreenOscilloscope",
     "Simulation",

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,7 +11,7 @@ from humbench.sdk.faults import OutOfRange, WrongInstrument
 from humbench.sdk.link import Framing, Link
 
 _MOST_STALE_ERRORS = 32
-_OUT_OF_RANGE_CODE = "-222"
+_OUT_OF_RANGE = re.compile(r"^-222|out of range|range error", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class ScpiInstrument:
     framing: ClassVar[Framing] = Framing()
 
     def __init__(self, connection: Connection) -> None:
+        self.connection = connection
         self.link = Link(connection, self.framing)
         self.options = connection.options
         self.clock = connection.clock
@@ -56,8 +57,11 @@ class ScpiInstrument:
         """Override this to send the settings that every measurement needs."""
 
     def confirm(self) -> None:
-        for setting in self._settings.values():
-            if setting.watched and not setting.matches(reply := self.link.query(setting.query)):
+        self._read_back([setting for setting in self._settings.values() if setting.watched])
+
+    def _read_back(self, settings: Iterable[_Setting]) -> None:
+        for setting in settings:
+            if not setting.matches(reply := self.link.query(setting.query)):
                 raise self.link.fault(
                     f"has lost the setting {setting.command!a} and now answers {reply[:80]!a}",
                     advice="It may have restarted or tripped, or someone used its front panel.",
@@ -137,7 +141,7 @@ class ScpiInstrument:
             self._errors_drained = True
         self.link.write(command)
         if error := self.next_error():
-            if error.startswith(_OUT_OF_RANGE_CODE):
+            if _OUT_OF_RANGE.search(error):
                 raise self.link.fault(f"refused it: {error}", OutOfRange, command=command)
             raise self.link.fault(f"reports the error {error[:120]!a}", command=command)
 

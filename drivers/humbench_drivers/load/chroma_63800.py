@@ -1,0 +1,92 @@
+"""Chroma 63800 in resistance mode, the only one that copies the voltage's waveform."""
+
+import re
+
+from humbench.sdk import Connection, Framing, InstrumentFault, ScpiInstrument
+from humbench_drivers.protection import require_untripped
+
+_RATINGS = {"63802": (18, 1800), "63803": (36, 3600), "63804": (45, 4500)}  # A and W
+_CREST_FACTOR = 1.5  # room for a sine's peak at the rated current
+_CONDUCTANCE_STEP_S = 20e-6
+_TRIPS = {
+    1: "a frequency out of its range",
+    6: "under-voltage",
+    24: "over-voltage",
+    32: "over-current",
+    64: "over-power",
+    128: "over-temperature",
+    256: "a failed fan",
+    512: "a failed load stage",
+    1024: "a change of frequency",
+    2048: "a mains failure",
+}
+
+
+class Chroma63800(ScpiInstrument):
+    identity_pattern = r"^Chroma( ATE)?\s*,\s*(6380[234])"
+    error_query = None
+    framing = Framing(serial={"baud": 57600})
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection)
+        self._ohms: float | None = None
+        self._live = False
+
+    def connect(self) -> str:
+        self._ohms = None
+        return super().connect()
+
+    def prepare(self) -> None:
+        self.set(":LOAD:CURR:PEAK:MAX", self._ratings()[0] * _CREST_FACTOR, tolerance=0.51)
+
+    def set_current(self, amps: float, volts: float) -> None:
+        most_a, most_w = self._ratings()
+        self.require("the voltage", volts, 50, 350, "V")
+        self.require("the current", amps, volts / 1000, min(most_a, volts), "A")  # 1 to 1000 Ω
+        self.require("the power", amps * volts, 0, most_w, "W")
+        if self._ohms is None and not self._is_resistive():
+            if self.output_is_on():
+                raise self.link.fault("is on, but not in resistance mode")
+            self.forget("MODE?")
+            self.set("MODE", "RES")
+        ohms = round(volts / amps, 3)
+        self.set("RES", ohms, tolerance=_rounding(ohms))
+        self._ohms = ohms
+
+    def set_output(self, on: bool) -> None:
+        if on and not self._live:
+            if self._ohms is None:
+                raise self.link.fault(
+                    "has not been given its resistance, so it stays off", InstrumentFault
+                )
+            self.confirm()
+            self.send("PROT:CLE")  # under-voltage, from while the supply was off
+        self._live = on
+        self.switch_output(":LOAD", on)
+
+    def output_is_on(self) -> bool:
+        return self.link.query_flag(":LOAD?")
+
+    def confirm(self) -> None:
+        lost = False
+        if self._live:
+            require_untripped(self.link, self.link.query_number("PROT?"), _TRIPS)
+            lost = not self.output_is_on()
+        elif self._ohms is not None:
+            lost = abs(self.link.query_number("RES?") - self._ohms) > _rounding(self._ohms)
+        if lost or (self._ohms is not None and not self._is_resistive()):
+            raise self.link.fault(
+                "has lost its settings",
+                advice="It may have restarted, or someone used its front panel.",
+            )
+
+    def _is_resistive(self) -> bool:
+        return self.link.query("MODE?").upper() in ("RES", "RESISTANCE")
+
+    def _ratings(self) -> tuple[int, int]:
+        return _RATINGS[re.findall(r"6380\d", self.identity)[0]]
+
+
+def _rounding(ohms: float) -> float:
+    """It holds the setting as a conductance, so a large resistance comes back coarser."""
+    return 0.051 + ohms**2 * _CONDUCTANCE_STEP_S

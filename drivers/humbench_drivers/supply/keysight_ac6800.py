@@ -1,0 +1,55 @@
+"""Keysight AC6800B. The older A models have no watchdog, so they are refused."""
+
+import math
+from typing import Literal
+
+from humbench.sdk import ScpiSupply
+from humbench_drivers.protection import require_untripped
+
+_LOW_RANGE_V, _HIGH_RANGE_V = 155, 310
+_ROUNDING = 0.051
+# Bit 1024, the peak limit, is left out: any inrush sets it for a moment.
+_CONDITIONS = {
+    1: "an over-voltage trip",
+    2: "an over-current trip",
+    16: "an over-temperature trip",
+    32: "a watchdog trip",
+    512: "an over-power trip",
+    2048: "that it is limiting its power",
+    4096: "that it is limiting its current",
+}
+
+
+class KeysightAc6800(ScpiSupply):
+    identity_pattern = r"^(Keysight|Agilent)[^,]*,\s*AC680\dB"
+
+    def waveform(self) -> Literal["sine"]:
+        return "sine"
+
+    def program(self, volts: float, hz: float, current_limit_a: float) -> None:
+        self.require("the voltage", volts, 0, _HIGH_RANGE_V, "V")
+        self.require("the frequency", hz, 40, 500, "Hz")
+        self.require("the current limit", current_limit_a, 0.1, math.inf, "A")
+        # A trip leaves the output programmed on, and clearing it would bring the power back.
+        self.set_output(False)
+        self.send("OUTP:PROT:CLE")
+        self.set("OUTP:COUP", "AC")
+        self.set("VOLT", 0)  # the last user's voltage may not fit the new range
+        self.set("VOLT:RANG", _LOW_RANGE_V if volts <= _LOW_RANGE_V else _HIGH_RANGE_V)
+        self.set("CURR", current_limit_a, tolerance=_ROUNDING)
+        self.set("CURR:PROT:STAT", True)  # trip, rather than lower the voltage
+        self.set("FREQ", hz, tolerance=_ROUNDING)
+        self.set("VOLT", volts, tolerance=_ROUNDING, watch=True)
+
+    def confirm(self) -> None:
+        if self.in_use:
+            require_untripped(self.link, self.link.query_number("STAT:QUES:COND?"), _CONDITIONS)
+        super().confirm()
+
+    def arm_watchdog(self, seconds: float) -> None:
+        self.require("the watchdog's delay", seconds, 1, 3600, "s")
+        self.set("OUTP:PROT:WDOG:DEL", math.ceil(seconds))
+        self.set("OUTP:PROT:WDOG", True)
+
+    def disarm_watchdog(self) -> None:
+        self.set("OUTP:PROT:WDOG", False)
