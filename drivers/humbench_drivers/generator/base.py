@@ -23,9 +23,10 @@ class ScpiGenerator(ScpiInstrument, ABC):
     frequency_header: ClassVar[str]
     level_header: ClassVar[str]
     output_header: ClassVar[str]
-    am_header: ClassVar[str] = ":AM:STAT"
+    am_header = ":AM:STAT"
     master_header: ClassVar[str | None] = None  # a switch over all modulation
     full_depth: ClassVar[float] = 100.0  # what the model calls 100 %
+    settling_s: ClassVar[float] = 0.0  # for a model whose *OPC? is not known to cover it
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
@@ -99,9 +100,9 @@ class ScpiGenerator(ScpiInstrument, ABC):
     def set_rate(self, header: str, rate_hz: float) -> None:
         self.set_quantity(header, rate_hz, "Hz", _RATE_TOLERANCE_HZ)
 
-    def wait_until_settled(self) -> None:
-        if self.link.query_number("*OPC?") != 1:
-            raise self.link.fault("did not report that its output had settled")
+    def set_tone_level(self, header: str) -> None:
+        """Some models take it as peak to peak. Either is enough to trigger on."""
+        self.set(header, TONE_PEAK_V, tolerance=TONE_TOLERANCE_V)
 
     def send(self, command: str) -> None:
         self._unsettled = True
@@ -113,13 +114,18 @@ class ScpiGenerator(ScpiInstrument, ABC):
             return self.link.number(match[1]) * _MULTIPLIERS.get(match[2].upper(), 1.0)
         return self.link.number(reply)
 
-    def unlevelled(self) -> InstrumentFault:
-        return self.link.fault(
-            "reports that its output is unlevelled",
-            InstrumentFault,
-            advice="It cannot give this level at this frequency. Lower the plan's level or the "
-            "loss ahead of the DUT, and check the cable on its output.",
-        )
+    def check_power_condition(self, *, tripped: int, unlevelled: int) -> None:
+        """The masks are the model's bits for each."""
+        condition = round(self.link.query_number(":STAT:QUES:POW:COND?"))
+        if condition & tripped:
+            raise self.tripped()
+        if condition & unlevelled:
+            raise self.link.fault(
+                "reports that its output is unlevelled",
+                InstrumentFault,
+                advice="It cannot give this level at this frequency. Lower the plan's level or "
+                "the loss ahead of the DUT, and check the cable on its output.",
+            )
 
     def tripped(self) -> InstrumentFault:
         return self.link.fault(
@@ -138,5 +144,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
 
     def _settle(self) -> None:
         if self._unsettled:
-            self.wait_until_settled()
+            self.clock.sleep(self.settling_s)
+            if self.link.query_number("*OPC?") != 1:
+                raise self.link.fault("did not report that its output had settled")
             self._unsettled = False

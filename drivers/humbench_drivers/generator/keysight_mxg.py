@@ -74,11 +74,7 @@ class KeysightMxg(ScpiGenerator):
         self.set(":LFO:STAT", True)
 
     def check_output(self) -> None:
-        condition = round(self.link.query_number(":STAT:QUES:POW:COND?"))
-        if condition & _TRIPPED:
-            raise self.tripped()
-        if condition & _UNLEVELLED:
-            raise self.unlevelled()
+        self.check_power_condition(tripped=_TRIPPED, unlevelled=_UNLEVELLED)
 
     def send(self, command: str) -> None:
         lacks_am = command.startswith(":AM:") and not (self._is_esg or self._has(_AM_OPTION))

@@ -5,7 +5,15 @@ import re
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from humbench.sdk import Connection, InstrumentFault, NoTrigger, ScpiInstrument, Sweep, Trace
+from humbench.sdk import (
+    Connection,
+    InstrumentFault,
+    NoTrigger,
+    OutOfRange,
+    ScpiInstrument,
+    Sweep,
+    Trace,
+)
 from humbench_drivers.oscilloscope.records import SLACK, Record, step_up, to_trace, two_digits_up
 
 OPTIONS = ("channel", "trigger_channel")
@@ -17,12 +25,12 @@ _SLOWEST_TRIGGER_S = 0.025
 _REARM_S = 0.05
 _PATIENCE_S = 2.0
 _POLL_S = (0.002, 0.05)  # the shortest and the longest pause
+_ARMING_POLL_S = 0.005
 _POLL_SHARE = 0.1  # of the time by which the acquisition is overdue
 _SCALE_TOLERANCE = 0.02
 _MOST_OFFSET_SHARE = 0.1
 _FEWEST_SAMPLES_SHARE = 0.25
 _LEAST_WINDOW_SHARE = 0.9
-_MOST_ERRORS = 8
 
 
 class ScpiOscilloscope(ScpiInstrument, ABC):
@@ -32,7 +40,7 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
     scale_header: ClassVar[str] = ":CHAN{}:SCAL"
     timebase_header: ClassVar[str] = ":TIM:SCAL"
     fine_timebase: ClassVar[bool] = False
-    most_averages: ClassVar[int] = 1
+    most_averages = 1
     arming_s: ClassVar[float] = 0.0  # how long the last "stopped" can linger after arming
 
     def __init__(self, connection: Connection) -> None:
@@ -100,6 +108,7 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
             self.set_up_channel(self.tone_channel, watch=False)
             self._set_scale(self.tone_channel, TONE_SCALE_V)
         self.set_up()
+        self._trigger, self._stopped = None, False
 
     def can_average(self, count: int) -> bool:
         return count <= self.most_averages
@@ -114,7 +123,7 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
         self._stopped = False
         self._set_span(sweep.peak_v)
         if (shape := (sweep.window_s, sweep.samples, sweep.averages)) != self._shape:
-            self._shape = None
+            self._shape, self._last_download = None, b""
             self.set_up_acquisition(sweep)
             self._shape = shape
         if sweep.trigger != self._trigger:
@@ -140,12 +149,12 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
 
     def see_it_run(self) -> bool:
         """Wait out a lingering "stopped", which would otherwise pass for the end of this sweep."""
-        for _ in range(round(self.arming_s / _POLL_S[0]) + 1):
+        for _ in range(round(self.arming_s / _ARMING_POLL_S) + 1):
             if not self.has_finished():
                 return True
             if self.clock.now() - self._started_s >= self.arming_s:
                 break
-            self.clock.sleep(_POLL_S[0])
+            self.clock.sleep(_ARMING_POLL_S)
         return False
 
     def longest_s(self) -> float:
@@ -187,26 +196,31 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
 
     def set_at_least(self, header: str, least: float, choices: list[float]) -> float:
         """Try each choice until what the instrument makes of it is enough, and return that."""
+        reply = "a refusal"
         for choice in dict.fromkeys(choices):
-            reply = self.apply(f"{header} {choice:.12g}", f"{header}?", lambda _: True)
+            try:
+                reply = self.apply(f"{header} {choice:.12g}", f"{header}?", lambda _: True)
+            except OutOfRange:
+                if choice == choices[-1]:
+                    raise
+                continue
             if least * (1 - SLACK) <= (actual := self.number(reply)) <= 2.5 * choice:
                 return actual
         self.forget(f"{header}?")
-        raise self.link.fault(f"did not take the setting: {header}? gives {actual:.6g}")
-
-    def offer(self, *commands: str) -> None:
-        """Clear a leftover setting that not every model has. A refusal is no fault."""
-        for command in commands:
-            self.link.write(command)
-        for _ in range(len(commands) + _MOST_ERRORS):
-            if self.next_error() is None:
-                return
+        raise self.link.fault(f"did not take the setting: {header}? gives {reply[:80]!a}")
 
     def numbers(self, query: str, count: int) -> list[float]:
         fields = self.link.query(query).split(",")
         if len(fields) < count:
             raise self.link.fault(f"gave {len(fields)} fields where {count} were due")
         return [self.number(field) for field in fields[:count]]
+
+    def status(self, query: str, known: str) -> str:
+        """A word in capitals, which must match the regular expression `known`."""
+        reply = self.link.query(query)
+        if not re.fullmatch(known, reply, re.IGNORECASE):
+            raise self.link.fault(f"answered {reply[:80]!a} where its state was due")
+        return reply.upper()
 
     def require_size(self, data: bytes, points: float, width: int) -> None:
         if not data or len(data) != points * width:
@@ -221,7 +235,7 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
         channels, has_external = self.inputs()
         channel, tone = self.options.get("channel", 1), self.options.get("trigger_channel")
         if tone is None and not has_external:
-            tone = channels if channel == 2 and channels > 2 else (1 if channel == 2 else 2)
+            tone = next(each for each in (2, channels, 1) if each != channel)
         for key, value in (("channel", channel), ("trigger_channel", tone)):
             if value is not None and value not in range(1, channels + 1):
                 raise self._misconfigured(f"has channels 1 to {channels}, but {key} is {value!a}")

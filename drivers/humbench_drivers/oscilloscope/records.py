@@ -1,6 +1,7 @@
 """From a downloaded record to a trace, and the 1-2-5 steps that oscilloscopes offer."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -56,3 +57,12 @@ def two_digits_up(value: float) -> float:
 
 def power_of_two_up(count: int) -> int:
     return 1 << (count - 1).bit_length()
+
+
+def spelled_out(reply: str) -> str:
+    """A memory depth such as 10k or 1.2M, as a plain number."""
+    return re.sub(r"(?i)([\d.])([kM])(pts)?$", _with_exponent, reply)
+
+
+def _with_exponent(match: re.Match[str]) -> str:
+    return match[1] + ("e3" if match[2] in "kK" else "e6")
