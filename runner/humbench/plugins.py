@@ -1,15 +1,20 @@
 """Loads plug-ins one at a time, so that a broken one stops nothing that does not use it."""
 
 import functools
+import hashlib
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any
 
 import pluggy
 
-from humbench.sdk import Driver, Reporter, hooks
+from humbench.sdk import Driver, Reporter, hooks, yaml_driver
 from humbench.sdk.roles import ROLES
+
+DRIVER_FOLDERS = "HUMBENCH_DRIVERS"
 
 
 @dataclass
@@ -18,7 +23,7 @@ class Plugins:
     drivers: dict[tuple[str, str], Driver] = field(default_factory=dict)  # by role and name
     reporters: dict[str, Reporter] = field(default_factory=dict)
     owners: dict[str, str] = field(default_factory=dict)  # driver name: package
-    versions: dict[str, str] = field(default_factory=dict)  # package: version
+    versions: dict[str, str] = field(default_factory=dict)  # package: version, or file: hash
     problems: list[str] = field(default_factory=list)
 
     def add(self, entry: EntryPoint) -> None:
@@ -41,6 +46,30 @@ class Plugins:
         for reporter in reporters:
             if self.reporters.setdefault(reporter.name, reporter) is not reporter:
                 self.problems.append(f"{label} claims the format {reporter.name!r}, which is taken")
+
+    def add_folder(self, folder: Path) -> None:
+        """Add each YAML driver in it. Such a driver's package is its file."""
+        try:
+            files = sorted(folder.absolute().iterdir())
+        except OSError as error:
+            self.problems.append(
+                f"{DRIVER_FOLDERS} names {folder}, which is not a folder that can be read: "
+                f"{error.strerror}"
+            )
+            return
+        for file in files:
+            if file.suffix.lower() in (".yaml", ".yml") and not file.name.startswith("."):
+                self._add_file(file)
+
+    def _add_file(self, file: Path) -> None:
+        try:
+            driver = yaml_driver(file)
+            digest = hashlib.sha256(file.read_bytes()).hexdigest()
+        except (ValueError, OSError) as error:
+            self.problems += str(error).splitlines()
+            return
+        self.versions[str(file)] = f"sha256:{digest}"
+        self._add_driver(driver, str(file), str(file))
 
     def _offered(self, plugin: object, hook: str, kind: type) -> list[Any]:
         offers = [
@@ -68,19 +97,23 @@ class Plugins:
             self.drivers[driver.role, driver.name] = driver
 
 
-def load_plugins(entries: Iterable[EntryPoint]) -> Plugins:
+def load_plugins(entries: Iterable[EntryPoint], folders: Iterable[Path] = ()) -> Plugins:
     manager = pluggy.PluginManager("humbench")
     manager.add_hookspecs(hooks)
     plugins = Plugins(manager)
     # humbench's own come first, so that no other package can take their names.
     for entry in sorted(entries, key=_own_first):
         plugins.add(entry)
+    for folder in folders:
+        plugins.add_folder(folder)
     return plugins
 
 
 @functools.cache
 def installed_plugins() -> Plugins:
-    return load_plugins(entry_points(group="humbench"))
+    names = os.environ.get(DRIVER_FOLDERS, "").split(os.pathsep)
+    folders = dict.fromkeys(Path(name.strip('"')) for name in names if name)
+    return load_plugins(entry_points(group="humbench"), folders)
 
 
 def _own_first(entry: EntryPoint) -> tuple[bool, str, str]:

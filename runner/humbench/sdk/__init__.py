@@ -45,6 +45,7 @@ from humbench.sdk.simulation import (
     Simulation,
     VirtualBench,
 )
+from humbench.sdk.yaml_drivers import yaml_driver
 
 # Rises when something is added. Nothing is taken away.
 SDK_VERSION = 1
@@ -95,4 +96,5 @@ __all__ = [
     "Watchdog",
     "WrongInstrument",
     "hookimpl",
+    "yaml_driver",
 ]

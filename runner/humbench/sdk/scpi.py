@@ -158,8 +158,9 @@ class ScpiInstrument:
     def require(self, what: str, value: float, low: float, high: float, unit: str) -> None:
         """Refuse a value that is out of range, before it is sent."""
         if not low <= value <= high:
+            unit = f" {unit}".rstrip()
             raise self.link.fault(
-                f"{what} {value:.10g} {unit} is outside {low:.10g} to {high:.10g} {unit}",
+                f"{what} {value:.10g}{unit} is outside {low:.10g} to {high:.10g}{unit}",
                 OutOfRange,
                 command="",
             )

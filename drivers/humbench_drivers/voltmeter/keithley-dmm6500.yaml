@@ -1,0 +1,14 @@
+version: 1
+name: keithley-dmm6500
+models: [DMM6500]
+basis: public material
+identity: KEITHLEY*,MODEL DMM6500,
+setup:
+  - {query: "*LANG?", expect: SCPI}  # changing the language needs a reboot
+  - {send: ':SENS:FUNC "VOLT:DC"', expect: ["VOLT:DC", VOLT], watch: true}
+  - {send: ":SENS:VOLT:RANG 10", watch: true}
+  - "VOLT:NPLC 1"
+  - "VOLT:AZER 1"
+  - {send: ":SENS:VOLT:INP MOHM10", watch: true}
+voltmeter:
+  read: {query: ":READ?", time: 0.1 s}
