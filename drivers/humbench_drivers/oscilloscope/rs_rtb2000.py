@@ -44,7 +44,7 @@ class RsRtb2000(ScpiOscilloscope):
 
     def set_up_acquisition(self, sweep: Sweep) -> None:
         self.count = sweep.averages
-        self.set("ACQ:HRES", "OFF" if self.count > 1 else "AUTO")
+        self.set("ACQ:HRES", False if self.count > 1 else "AUTO")
         self.set("ACQ:TYPE", "AVER" if self.count > 1 else "REF")
         if self.count > 1:
             self.set("ACQ:AVER:COUN", self.count)
