@@ -1,0 +1,66 @@
+"""Run folders whose hum is chosen by the caller, written by the real recorder with no bench."""
+
+import numpy as np
+
+from humbench.analysis.figures import Measurement
+from humbench.plan.files import parse_bench, parse_plan
+from humbench.plan.points import expand
+from humbench.plan.wiring import jumper_is_powered
+from humbench.record.points import point_fields
+from humbench.record.recorder import Recorder
+from humbench.sdk import Trace
+from support.plan_files import BENCH, PLAN
+
+# A 100 mV step for 1 dB means a carrier of 919.5 mV, and the preamplifier's gain is 100.
+CARRIER_V = 100 * 0.1 / (1 - 10 ** (-1 / 20))
+STEP = {"va_v": 0.8, "vb_v": 0.7, "expected_step_v": 0.1}
+
+
+def make_run(
+    folder,
+    hum_db=lambda point: -68.0,
+    *,
+    plan=PLAN,
+    serial="A1",
+    stop=None,
+    stop_after=None,
+    simulated=False,
+    floor_db=-90.0,
+    traces=False,
+    text="Lee",
+    report=None,
+):
+    """`text` stands wherever a person or an instrument may put words of their own."""
+    plan, bench = parse_plan(plan.encode(), "plan.yaml"), parse_bench(BENCH.encode(), "bench.yaml")
+    origin = {"file": "plan.yaml", "git_commit": None, "git_uncommitted_changes": None}
+    session = {"operator": text, "computer": "lab-pc", "versions": {"humbench": "0.1.0"}}
+    session |= {"public_key": None, "simulated": simulated, "serial": serial, "plan": origin}
+    recorder = Recorder.create(folder, plan, bench, session)
+    for role, due in (("generator", "2099-01-31"), ("voltmeter", "2001-05-01"), ("supply", None)):
+        found = {"driver": "manual", "resource": None, "identity": text, "calibration_due": due}
+        recorder.note("instrument", role=role, instrument=found, simulated=simulated)
+    tone = Measurement({**STEP, "vref_v": 0.85, "period_s": 0.0025})
+    recorder.note("calibration", tone, path=plan.paths[0].name, frequency_hz=5e6)
+    points, powered = expand(plan), jumper_is_powered(plan.dut)
+    for hz, amps in dict.fromkeys(
+        (p.frequency_hz, p.current_a if powered else None) for p in points
+    ):
+        recorder.note("floor", _measurement(floor_db, False), frequency_hz=hz, current_a=amps)
+    for point in points[:stop_after]:
+        recorder.note("point", _measurement(hum_db(point), traces), **point_fields(point))
+    recorder.release_reserve()
+    recorder.end(stop and {"reason": stop, "exit_code": 3}, [])
+    if report:
+        recorder.write_report(report)
+    recorder.seal(None)
+    return folder
+
+
+def _measurement(hum_db, traces):
+    peak_to_peak_v = CARRIER_V * 10 ** (hum_db / 20)
+    if not traces:
+        return Measurement({**STEP, "vpp_v": peak_to_peak_v})
+    phases = 2 * np.pi * 60 * np.arange(500) * 1e-4
+    shape = np.sin(2 * phases) + 0.3 * np.sin(4 * phases + 1)
+    volts = shape * peak_to_peak_v / np.ptp(shape)
+    return Measurement(dict(STEP), {"hum": Trace(volts, 1e-4, 0.0, peak_to_peak_v)})
