@@ -1,1 +1,10 @@
-"""A pytest suite that holds a driver to its role."""
+"""Checks that a driver keeps its role's contract. It is also a pytest plug-in:
+
+pytest -p humbench.sdk.conformance --driver NAME --resource ADDRESS
+"""
+
+from humbench.sdk.conformance.catalog import checks_for
+from humbench.sdk.conformance.command_line import pytest_addoption, pytest_configure
+from humbench.sdk.conformance.subject import Check
+
+__all__ = ["Check", "checks_for", "pytest_addoption", "pytest_configure"]
