@@ -33,6 +33,7 @@ class Plugins:
         try:
             plugin = entry.load()
             self.manager.register(plugin, name=f"{package}:{entry.name}")
+            self.manager.check_pending()  # a misspelt hook would otherwise never be called
             drivers = self._offered(plugin, "humbench_drivers", Driver)
             reporters = self._offered(plugin, "humbench_reporters", Reporter)
         except (Exception, SystemExit) as error:
@@ -86,6 +87,10 @@ class Plugins:
         owner = self.owners.get(driver.name, package)
         if driver.role not in ROLES:
             self.problems.append(f"{label} gives {driver.name!r} the unknown role {driver.role!r}")
+        elif isinstance(driver.models, str) or isinstance(driver.options, str):
+            self.problems.append(
+                f"{label} must give {driver.name!r} its models and options as tuples"
+            )
         elif (
             driver.name == "auto" or owner != package or (driver.role, driver.name) in self.drivers
         ):

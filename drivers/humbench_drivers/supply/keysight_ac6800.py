@@ -12,11 +12,15 @@ _ROUNDING = 0.051
 _CONDITIONS = {
     1: "an over-voltage trip",
     2: "an over-current trip",
+    4: "a hardware failure",
+    8: "a low voltage",
     16: "an over-temperature trip",
     32: "a watchdog trip",
+    256: "a calibration failure",
     512: "an over-power trip",
     2048: "that it is limiting its power",
     4096: "that it is limiting its current",
+    8192: "a sense fault",
 }
 
 
