@@ -109,6 +109,8 @@ def _draw_curve(axes: Axes, curve: Curve) -> Artist:
     colour = _COLOURS[curve.look]
     lows = [row.judged_db - row.uncertainty_db for row in rows]
     highs = [row.judged_db + row.uncertainty_db for row in rows]
+    if curve.role == "mean":
+        return axes.plot(x, y, color=colour, linewidth=2.4, marker="D" * (len(x) == 1))[0]
     if len(rows) > _MOST_MARKED:
         axes.fill_between(x, lows, highs, color=colour, alpha=0.15, linewidth=0)
     else:

@@ -62,9 +62,9 @@ def draw_wiring(wiring: Wiring, preamp_gain: float, *, analyzer: bool) -> Diagra
         diagram.wires.append(((_TEST_POINT, y), (_TEST_POINT, y - 8 - _PITCH), False))
     _add_detector_chain(diagram, y, preamp_gain)
     for row, (words, power) in enumerate((("Signal", False), ("AC power", True))):
-        level = diagram.height - 26 + 15 * row
-        diagram.wires.append(((2, level), (30, level), power))
-        diagram.labels.append(Label(36, level + 3.5, words, "start"))
+        key_y = diagram.height - 26 + 15 * row
+        diagram.wires.append(((2, key_y), (30, key_y), power))
+        diagram.labels.append(Label(36, key_y + 3.5, words, "start"))
     return diagram
 
 

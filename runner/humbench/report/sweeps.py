@@ -78,11 +78,12 @@ def by_frequency(rows: Sequence[Row]) -> list[Row]:
 def _figure(plan: Plan, path: SignalPath, rows: Sequence[Row]) -> Figure:
     span_hz = span_of(path.frequencies_hz)
     currents = list(grouped(rows, lambda row: row.current_a))
+    methods: list[str] = [*plan.methods]
     curves = []
     for (current, method), members in grouped(rows, lambda r: (r.current_a, r.method)).items():
         words = [number(current, "g", "A")] * (current is not None)
         words += [METHOD_NAMES[method]] * (len(plan.methods) > 1 or not words)
-        variant = [*plan.methods].index(method)
+        variant = methods.index(method)
         look = currents.index(current) if len(currents) > 1 else variant
         curves.append(Curve(", ".join(words), by_frequency(members), look, variant))
     limited = grouped(currents, lambda current: limit_steps(plan, path, current, span_hz))

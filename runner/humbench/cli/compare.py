@@ -1,0 +1,55 @@
+"""Compare stored runs: whether repeats of one unit agree, and the yield and spread of many units.
+
+Runs with the same model and serial are repeats. Different serials are different units.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from humbench.errors import BadInput, Exit
+
+EXAMPLES = [
+    "humbench compare runs/A1042 runs/A1042-again",
+    "humbench compare runs/* --out lot-7.html",
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("runs", nargs="+", type=Path, metavar="RUN", help="two or more run folders")
+    parser.add_argument("--out", type=Path, metavar="FILE.html", help="write the overlay charts")
+    parser.add_argument("--json", action="store_true", help="print the comparison as JSON")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from humbench.report.comparison import compare, load_runs
+    from humbench.report.comparison_view import comparison_document, show_comparison
+    from humbench.report.html import write_page
+    from humbench.report.output import replacing, require_writable
+    from humbench.report.terminal import make_console, plain
+
+    out = arguments.out
+    if out:
+        if out.suffix.lower() not in (".html", ".htm"):
+            raise BadInput(f"the comparison is written as HTML; end the name {out} with .html")
+        require_writable(out)
+    runs = load_runs(folder for given in arguments.runs for folder in _expanded(given))
+    comparison = compare(runs)
+    if out:
+        with replacing(out) as partial:
+            write_page(comparison_document(runs, comparison), partial)
+    if arguments.json:
+        print(json.dumps(comparison, allow_nan=False))
+    else:
+        console = make_console()
+        show_comparison(console, comparison)
+        last = f"Wrote {out}" if out else "For the charts and every point, add --out FILE.html"
+        console.print(plain(f"\n{last}"), soft_wrap=True)
+    return Exit.OK
+
+
+def _expanded(given: Path) -> list[Path]:
+    """Windows shells leave wildcards to the program."""
+    if "*" not in given.name or "**" in given.name or given.exists():
+        return [given]
+    return sorted(path for path in given.parent.glob(given.name) if path.is_dir()) or [given]
