@@ -88,6 +88,17 @@ def test_reconnecting_does_not_excuse_a_changed_voltage(source):
         supply.connect()
 
 
+def test_a_supply_that_restarted_does_not_come_back_on_as_it_is(source):
+    supply, model = source
+    supply.configure(90, 60, 10)
+    supply.set_output(True)
+    model.restart()
+    supply.connect()
+    with pytest.raises(InstrumentFault, match="stays off"):
+        supply.set_output(True)
+    assert model.heard.count("OUTP ON") == 1
+
+
 def test_a_restart_while_setting_up_is_noticed():
     model = chroma_61600()
 
@@ -197,7 +208,7 @@ def test_63800_notices_a_trip_or_a_restart(replies, cause):
 
 
 def test_63800_stays_off_until_it_has_its_resistance():
-    with exchange("chroma-63800", LOAD) as load, pytest.raises(InstrumentFault, match="stays off"):
+    with exchange("chroma-63800", LOAD) as load, pytest.raises(InstrumentFault, match="needs its"):
         load.set_output(True)
 
 

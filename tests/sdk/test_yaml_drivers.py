@@ -92,7 +92,7 @@ def test_a_power_analyzer_picks_its_fields_and_gives_no_wrong_number(load, model
 
 def test_a_load_is_a_resistance_and_its_status_counts_only_while_on(load, model):
     with connected(load(text_for("load") + 'status: {query: "PROT?", expect: 0}'), model) as bank:
-        with pytest.raises(InstrumentFault, match="stays off"):
+        with pytest.raises(InstrumentFault, match="needs its resistance"):
             bank.set_output(True)
         with pytest.raises(OutOfRange, match="resistance"):
             bank.set_current(20, 30)
@@ -102,6 +102,15 @@ def test_a_load_is_a_resistance_and_its_status_counts_only_while_on(load, model)
         assert model.settings.items() >= {"SET": "7.5", "MODE": "RMS", "OUTP": "1"}.items()
         with pytest.raises(Doubtful, match="status '2'"):
             bank.confirm()
+
+
+@pytest.mark.parametrize("getter", ["set_point", "temperature"])
+def test_a_chamber_gives_no_figure_once_its_set_up_is_lost(load, model, getter):
+    with connected(load(text_for("chamber")), model) as chamber:
+        chamber.prepare()
+        model.restart()
+        with pytest.raises(Doubtful, match="MODE RMS"):
+            getattr(chamber, getter)()
 
 
 def test_a_supply_is_set_up_only_while_it_is_off(load, model):

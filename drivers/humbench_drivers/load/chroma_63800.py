@@ -54,11 +54,9 @@ class Chroma63800(ScpiInstrument):
         self._ohms = ohms
 
     def set_output(self, on: bool) -> None:
+        if on and self._ohms is None:
+            raise self.link.fault("needs its resistance before it is switched on", InstrumentFault)
         if on and not self._live:
-            if self._ohms is None:
-                raise self.link.fault(
-                    "has not been given its resistance, so it stays off", InstrumentFault
-                )
             self.confirm()
             self.send("PROT:CLE")  # under-voltage, from while the supply was off
         self._live = on

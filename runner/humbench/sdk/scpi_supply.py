@@ -53,7 +53,9 @@ class ScpiSupply(ScpiInstrument):
         self._read_back([setting for setting in settings.values() if setting.watched])
 
     def set_output(self, on: bool) -> None:
-        if on and not self.in_use:
+        if on and self._configured is None:
+            if self._live and self.output_is_on():
+                return
             raise self.link.fault(
                 "has not been given its voltage, so it stays off", InstrumentFault, command=""
             )

@@ -1,6 +1,7 @@
 """The seven roles that a driver file can fill."""
 
 import math
+from collections.abc import Callable
 
 from humbench.sdk.attenuator_range import AttenuatorRange
 from humbench.sdk.faults import InstrumentFault, Overload
@@ -67,11 +68,9 @@ class _Load(OutputFromFile):
         self._put("resistance", ohms)
 
     def set_output(self, on: bool) -> None:
+        if on and self._query_of("resistance") not in self._settings:
+            raise self.link.fault("needs its resistance before it is switched on", InstrumentFault)
         if on and not self._live:
-            if self._query_of("resistance") not in self._settings:
-                raise self.link.fault(
-                    "has not been given its resistance, so it stays off", InstrumentFault
-                )
             self.confirm()
         self._live = on
         self.switch_output("", on)
@@ -86,12 +85,14 @@ class _Chamber(FromFile):
         self._put("set_point", celsius)
 
     def set_point(self) -> float:
-        self.prepare()
-        return self._get("set_point")
+        return self._celsius(self._get, "set_point")
 
     def temperature(self) -> float:
+        return self._celsius(self._measure, "temperature")
+
+    def _celsius(self, read: Callable[[str], float], key: str) -> float:
         self.prepare()
-        celsius = self._measure("temperature")
+        celsius = read(key)
         self.confirm()  # a restart may have changed the unit
         return celsius
 
