@@ -188,7 +188,8 @@ def rohde():
         | _channels("TRIG:A:LEV{}")
         | unset(
             "TIM:SCAL TIM:ROLL:AUT TRIG:A:MODE TRIG:A:TYPE TRIG:A:SOUR TRIG:A:LEV5 ACQ:TYPE "
-            "ACQ:HRES ACQ:NSIN:COUN ACQ:AVER:COUN ACQ:POIN ACQ:POIN:AUT FORM FORM:BORD CHAN1:DATA:POIN"
+            "ACQ:HRES ACQ:NSIN:COUN ACQ:AVER:COUN ACQ:POIN ACQ:POIN:AUT FORM FORM:BORD "
+            "CHAN1:DATA:POIN"
         ),
     )
     now = panel.settings
