@@ -9,11 +9,18 @@ from humbench.plan.wiring import jumper_is_powered
 from humbench.record.points import point_fields
 from humbench.record.recorder import Recorder
 from humbench.sdk import Trace
-from support.plan_files import BENCH, PLAN
+from support.plan_files import BENCH, PLAN, edited
 
 # A 100 mV step for 1 dB means a carrier of 919.5 mV, and the preamplifier's gain is 100.
 CARRIER_V = 100 * 0.1 / (1 - 10 ** (-1 / 20))
 STEP = {"va_v": 0.8, "vb_v": 0.7, "expected_step_v": 0.1}
+
+HOSTILE = '=1+1 <img src=x> & "$x^$ [bold]b[/] {{7*7}} ]]> 型番 Привет'
+HOSTILE_PLAN = (
+    edited(PLAN, "TAP-4-17", "'@<b &$'", "Line tap qualification", "'#N/A'")
+    .replace("{in:", "{'=<i &':")
+    .replace("from: in", "from: '=<i &'")
+)
 
 
 def make_run(

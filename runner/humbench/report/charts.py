@@ -81,7 +81,7 @@ def _sweep(plot: SweepPlot) -> Figure:
     low, high = axes.get_ylim()
     axes.set_ylim(5 * math.floor(low / 5 - 0.1), 5 * math.ceil(high / 5 + 0.1))
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
-    _label(axes, "Carrier frequency (MHz)", "Hum (dB)", -0.07)
+    _label(axes, "Carrier frequency (MHz)", "Hum (dB)", -0.07, -0.1)
 
     columns = 4 if max(map(len, keys)) <= 16 else 3 if max(map(len, keys)) <= 26 else 2
     below_in = 0.55 + 0.19 * math.ceil(len(keys) / columns)
@@ -89,8 +89,8 @@ def _sweep(plot: SweepPlot) -> Figure:
     figure.set_size_inches(_WIDTH_IN, height_in)
     figure.subplots_adjust(0.09, below_in / height_in, 0.985, 1 - 0.22 / height_in)
     figure.legend(
-        list(keys.values()), list(keys), loc="lower center", ncols=columns, borderaxespad=0
-    ).set_in_layout(False)
+        list(keys.values()), list(keys), loc="lower center", ncols=columns, borderaxespad=0.2
+    )
     return figure
 
 
@@ -193,17 +193,19 @@ def _scale_frequency(axes: Axes, span_hz: tuple[float, float]) -> None:
     axes.set_xlim(low, high)
 
 
-def _label(axes: Axes, x_label: str, y_label: str, y_label_at: float) -> None:
+def _label(
+    axes: Axes, x_label: str, y_label: str, y_label_at: float, x_label_at: float = -0.135
+) -> None:
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.xaxis.set_label_coords(0.5, -0.1)
+    axes.xaxis.set_label_coords(0.5, x_label_at)
     axes.yaxis.set_label_coords(y_label_at, 0.5)
 
 
 def _point(plot: PointPlot) -> Figure:
     figure = Figure(figsize=(_WIDTH_IN, 2.35))
     if plot.trace:
-        _draw_trace(figure.add_axes((0.09, 0.18, 0.47, 0.72)), plot.trace)
-    _draw_harmonics(figure.add_axes((0.665 if plot.trace else 0.34, 0.18, 0.32, 0.72)), plot)
+        _draw_trace(figure.add_axes((0.09, 0.19, 0.47, 0.7)), plot.trace)
+    _draw_harmonics(figure.add_axes((0.665 if plot.trace else 0.34, 0.19, 0.32, 0.7)), plot)
     return figure
 
 

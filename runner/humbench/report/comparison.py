@@ -96,15 +96,13 @@ def _by_place(runs: Sequence[ComparedRun]) -> Iterator[tuple[Entry, list[tuple[i
 
 
 def _repeat(runs: Sequence[ComparedRun]) -> Entry:
-    points = [
-        {**place, **_least_agreement(readings)}
-        for place, readings in _by_place(runs)
-        if len(readings) > 1
-    ]
+    shared = [(place, readings) for place, readings in _by_place(runs) if len(readings) > 1]
+    points = [{**place, **_least_agreement(readings)} for place, readings in shared]
     disagreed = sum(not point["agree"] for point in points)
     return {
         **{key: runs[0].facts[key] for key in ("model", "serial")},
         "runs": [run.number for run in runs],
+        "runs_compared": sorted({number for _, readings in shared for number, _ in readings}),
         "agree": not disagreed if points else None,
         "compared": len(points),
         "disagreed": disagreed,

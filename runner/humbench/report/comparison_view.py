@@ -57,7 +57,9 @@ def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Docum
         )
         if (numbers := [run.number for run in runs if run.facts[key] == value])
     ]
-    warnings = comparison["warnings"]
+    opening: list[Block] = [_run_table(comparison["runs"])]
+    if comparison["warnings"]:
+        opening += [Heading("Warnings"), Bullets(comparison["warnings"])]
     headline = Headline("none", counted(len(runs), "run"), [], _findings(comparison))
     digests = [(f"Run {run.number}", f"{run.facts['digest']}") for run in runs]
     return Document(
@@ -65,10 +67,7 @@ def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Docum
         ", ".join(dict.fromkeys(run.facts["model"] for run in runs)),
         marks,
         headline,
-        [
-            *[Heading("Warnings"), Bullets(warnings)] * bool(warnings),
-            _run_table(comparison["runs"]),
-        ],
+        opening,
         [
             Section("Hum against frequency", _overlays(runs) or [Words("No run has any point.")]),
             *_sections(comparison, _PAGE_ROWS),
@@ -106,10 +105,8 @@ def _show(console: Console, block: Block) -> None:
                 overflow="fold",
             )
         for row in block.rows:
-            styles = (
-                VERDICT_STYLES.get(c, "") * (k == "v")
-                for c, k in zip(row, block.kinds, strict=True)
-            )
+            cells = zip(row, block.kinds, strict=True)
+            styles = (VERDICT_STYLES.get(cell, "") * (kind == "v") for cell, kind in cells)
             table.add_row(*map(plain, map(printable, row), styles))
         console.print(table)
 
@@ -134,7 +131,8 @@ def _findings(comparison: Entry) -> list[str]:
             True: f"agree within their uncertainties at all {points}",
             False: f"DO NOT AGREE within their uncertainties at {repeat['disagreed']} of {points}",
         }[repeat["agree"]]
-        findings.append(f"{_unit(repeat)}: {named(repeat['runs'])} {outcome}.")
+        runs = named(repeat["runs_compared"] or repeat["runs"])
+        findings.append(f"{_unit(repeat)}: {runs} {outcome}.")
     return findings or ["No two runs are of the same model, so the runs are only overlaid."]
 
 

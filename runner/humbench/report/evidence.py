@@ -10,11 +10,11 @@ from humbench.plan.wiring import Wiring, jumper_is_powered, wiring
 from humbench.record.stored import StoredRun
 from humbench.report.diagram import draw_wiring
 from humbench.report.document import Block, Bullets, Facts, Figure, Heading, Table, Words
-from humbench.report.rows import ABSENT, counted, grouped, margin, megahertz, moment, number
+from humbench.report.rows import ABSENT, grouped, margin, megahertz, moment, number
 
 Result = Mapping[str, Any]
 
-_MOST_FLOORS = 12
+_MOST_FLOORS = 8
 _MOST_DIAGRAMS = 4
 _MOST_RETRIES = 20
 
@@ -41,13 +41,13 @@ def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
             number(entry["tone_db"], ".2f"),
             number(entry["tone_error_db"], "+.2f"),
             number(entry["tone_period_s"] and entry["tone_period_s"] * 1e3, ".2f"),
-            moment(entry["measured_at"]),
+            moment(entry["measured_at"])[:16],
         ]
         for entry in calibrations
     ]
     titles = ["Path", "MHz", "Va (mV)", "Step (mV)", "AM depth (%)", "Tone (dB)", "Error (dB)"]
     return [
-        Table([*titles, "Period (ms)", "Taken"], "tnnnnnnnt", rows),
+        Table([*titles, "Period (ms)", "Taken (UTC)"], "tnnnnnnnt", rows),
         Words(
             "Va is where a 1 dB step moves the detector by 100 mV. A 400 Hz tone of 0.5 % depth "
             "must then read about -40 dB, with a period of 2.5 ms. An error of more than "
@@ -62,7 +62,7 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
         return [Words("The run stopped before a floor was recorded.")]
     notes: list[Block] = []
     if len(floors) > _MOST_FLOORS:
-        words = f"The worst at each current, of {len(floors):,}. Each point's own is in its row."
+        words = f"Of {len(floors):,} floors measured, the table gives the worst at each current."
         notes.append(Words(words, minor=True))
         by_current = grouped(floors, lambda floor: floor["current_a"]).values()
         floors = [max(group, key=lambda floor: floor["judged_db"]) for group in by_current]
@@ -77,7 +77,7 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
         ]
         for floor in floors
     ]
-    titles = ["MHz", "Current (A)", "Floor (dB)", "Allowed (dB)", "Margin (dB)", "Check"]
+    titles = ["MHz", "Load (A)", "Floor (dB)", "Allowed (dB)", "Margin (dB)", "Check"]
     return [Table(titles, "nnnnnt", rows), *notes]
 
 
@@ -201,11 +201,10 @@ def record_facts(run: StoredRun) -> list[tuple[str, str]]:
 
 
 def record_blocks(run: StoredRun) -> list[Block]:
-    sittings = counted(len(run.result["sessions"]), "sitting")
     return [
         Facts(record_facts(run)),
         Words(
-            f"This report is a view of the run folder, which holds the raw readings of {sittings}. "
+            "This report is a view of the run folder, which holds every raw reading. "
             "To check the folder against the digest and recompute every figure, run: "
             "humbench verify FOLDER --digest DIGEST",
             minor=True,

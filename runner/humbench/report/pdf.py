@@ -2,13 +2,13 @@
 
 import io
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from reportlab import platypus
-from reportlab.lib.enums import TA_CENTER, TA_LEFT
+from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 
@@ -30,6 +30,7 @@ from humbench.report.document import (
 )
 from humbench.report.pdf_tables import DataTable, facts_table
 from humbench.report.pdf_text import BOLD, GREY, INK, REGULAR, RULE, WASH, load_fonts, paragraph
+from humbench.report.plots import PointPlot
 from humbench.report.view import run_document
 
 _MARGIN = 48
@@ -137,9 +138,10 @@ def _story(document: Document) -> Iterator[platypus.Flowable]:
     yield paragraph("End of report", 7.5, GREY, alignment=TA_CENTER, spaceBefore=14)
 
 
-def _room_needed(blocks: Any) -> float:
+def _room_needed(blocks: Sequence[Block]) -> float:
     """Enough that a heading is not parted from what it heads."""
-    return 300 if any(isinstance(block, Figure) for block in blocks) else 80
+    pictures = [block.picture for block in blocks if isinstance(block, Figure)]
+    return max((220 if isinstance(each, PointPlot) else 300 for each in pictures), default=80)
 
 
 def _headline(headline: Headline) -> platypus.Table:
@@ -180,8 +182,8 @@ def _flowables(block: Block, stamp: str, numbers: Iterator[int]) -> list[platypu
         return [facts_table(block, _WIDTH)]
     if isinstance(block, Figure):
         caption = f"Figure {next(numbers)}. {block.caption}"
-        words = paragraph(caption, 7.5, GREY, alignment=TA_LEFT, spaceBefore=2, spaceAfter=8)
-        return [platypus.KeepTogether([_picture(block, stamp), words])]
+        words = paragraph(caption, 8, spaceBefore=7, spaceAfter=2)
+        return [platypus.KeepTogether([words, _picture(block, stamp)])]
     return [DataTable.of(block, _WIDTH)]
 
 
@@ -191,7 +193,7 @@ def _picture(figure: Figure, stamp: str) -> platypus.Flowable:
     from humbench.report.charts import render
 
     png = io.BytesIO(render(figure.picture, stamp, "png"))
-    return _Chart(png, _WIDTH * 0.94, A4[1], kind="proportional", mask=None)
+    return _Chart(png, _WIDTH * 0.94, A4[1], kind="proportional")
 
 
 class _Chart(platypus.Image):

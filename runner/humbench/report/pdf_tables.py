@@ -11,8 +11,8 @@ from humbench.report.document import VERDICT_COLOURS, VERDICT_SIGNS, Facts, Tabl
 from humbench.report.pdf_text import BOLD, GREY, INK, REGULAR, RULE, WASH, is_drawable, paragraph
 
 _SIZE = 7.2
-_PADDING = 3
-_LABEL_WIDTH = 96
+_PADDING = 4
+_LABEL_WIDTH = 106
 _NARROWEST_TEXT = 32
 _PIECE_ROWS = 100
 

@@ -36,8 +36,8 @@ def load_fonts() -> frozenset[str]:
 
 
 def paragraph(text: str, size: float = 8.5, colour: str = INK, **style: Any) -> Paragraph:
-    style = {"fontName": REGULAR, "leading": size * 1.35, **style}
-    return Paragraph(_markup(text), ParagraphStyle("", fontSize=size, textColor=colour, **style))
+    style = {"fontName": REGULAR, "leading": size * 1.35, "textColor": colour, **style}
+    return Paragraph(_markup(text), ParagraphStyle("", fontSize=size, **style))
 
 
 def is_drawable(text: str) -> bool:

@@ -99,4 +99,4 @@ def _figure(plan: Plan, path: SignalPath, rows: Sequence[Row]) -> Figure:
 
 
 def _amperes(currents: Sequence[float | None]) -> str:
-    return ", ".join(number(current, "g") for current in currents) + " A"
+    return ", ".join(number(current, "g", "A") for current in currents)

@@ -89,7 +89,7 @@ def headline(result: Result, rows: Sequence[Row]) -> Headline:
         row = rows[result["worst_point"]]
         if row.margin_db is not None:
             figures.append(("Worst margin", margin(row.margin_db, "dB")))
-        title = "Most hum" if row.margin_db is None else "Hum there"
+        title = "Most hum" if row.margin_db is None else "Hum"
         figures.append((title, f"{row.hum} ± {row.uncertainty_db:.1f} dB"))
         if row.limit_db is not None:
             figures.append(("Limit", number(row.limit_db, unit="dB")))
@@ -162,7 +162,7 @@ def _levels(plan: Plan) -> str:
 def _unused(plan: Plan) -> list[str]:
     """The columns that would be empty or all alike."""
     limited = any(path.limits for path in plan.paths)
-    used = {"A": plan.currents_a, "°C": plan.temperatures_c, "Method": len(plan.methods) > 1}
+    used = {"Load (A)": plan.currents_a, "°C": plan.temperatures_c, "Method": len(plan.methods) > 1}
     used |= dict.fromkeys(("Limit (dB)", "Margin (dB)", "Verdict"), limited)
     return [title for title, wanted in used.items() if not wanted]
 
@@ -172,7 +172,7 @@ def _judgement(row: Row, verdict: str) -> list[str]:
 
 
 def _datasheet_blocks(plan: Plan, rows: Sequence[Row]) -> list[Block]:
-    titles = ["Path", "Band (MHz)", "A", "Worst hum (dB)", "± (dB)"]
+    titles = ["Path", "Band (MHz)", "Load (A)", "Worst hum (dB)", "± (dB)"]
     titles += ["Limit (dB)", "Margin (dB)", "Verdict", "At (MHz)", "°C", "Points"]
     table = Table(titles, "tnnnnnnvnnn", map(_datasheet_row, datasheet(plan, rows)))
     return [
@@ -203,7 +203,7 @@ def _datasheet_row(cell: Cell) -> list[str]:
 
 
 def _point_blocks(plan: Plan, rows: Sequence[Row]) -> list[Block]:
-    titles = ["No.", "Path", "MHz", "A", "°C", "Method", "Hum (dB)", "± (dB)", "Floor (dB)"]
+    titles = ["No.", "Path", "MHz", "Load (A)", "°C", "Method", "Hum (dB)", "± (dB)", "Floor (dB)"]
     titles += ["Limit (dB)", "Margin (dB)", "Verdict", "Notes"]
     flags = {flag for row in rows for flag in row.flags}
     key = ["± is the expanded uncertainty (k = 2, about 95 %)"]

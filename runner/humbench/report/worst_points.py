@@ -81,7 +81,9 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
     if row.margin_db is not None:
         result += f"; limit {row.limit_db:.1f} dB, margin {margin(row.margin_db, 'dB')}"
         result += f": {row.verdict}"
-    estimates = [f"standard's formula {point['hum_db']:.1f} dB ({point['hum_percent']:.3g} %)"]
+    estimates = [
+        f"By the standard's formula {point['hum_db']:.1f} dB ({point['hum_percent']:.3g} %)"
+    ]
     for key, words in (
         ("hum_harmonic_db", "harmonic estimate"),
         ("hum_lower_bound_db", "at least"),
@@ -95,7 +97,7 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
     ]
     facts = [
         ("Result", result),
-        ("Figures", "; ".join([*estimates, f"floor {row.floor_db:.1f} dB"])),
+        ("Estimates", "; ".join([*estimates, f"floor {row.floor_db:.1f} dB"])),
         ("Readings", ", ".join(readings)),
         ("Standard uncertainties", _budget(point)),
     ]

@@ -108,6 +108,8 @@ class _Sheet:
         self._sheet.auto_filter.ref = f"A1:{get_column_letter(columns)}{self._rows}"
 
     def _text(self, text: str, bold: bool, wrap: bool) -> object:
+        if not text:
+            return None
         cell = WriteOnlyCell(self._sheet, printable(text))
         cell.data_type = "s"  # openpyxl takes "=..." for a formula, and "#N/A" for an error
         if text.startswith(FORMULA_STARTS):
