@@ -171,6 +171,17 @@ def test_confirm_catches_a_lost_output_or_level(name, lost):
 
 
 @each_family
+@pytest.mark.parametrize("method", ["confirm", "stop_am"])
+def test_a_tone_that_was_lost_while_it_was_read_is_reported(name, method):
+    panel = FAMILIES[name][0]()
+    with panel.driven_by(name) as generator:
+        generator.start_am(0.005, 400)
+        panel.settings["AM:STAT"] = "0"
+        with pytest.raises(Doubtful, match="lost its AM"):
+            getattr(generator, method)()
+
+
+@each_family
 def test_out_of_range_is_refused_unsent_and_a_silent_clamp_is_caught(name):
     make, _, level = FAMILIES[name]
     panel = make()

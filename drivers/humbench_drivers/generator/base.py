@@ -31,6 +31,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
         self._unsettled = False
+        self._modulating = False
 
     @abstractmethod
     def frequency_range(self) -> tuple[float, float]: ...
@@ -50,6 +51,10 @@ class ScpiGenerator(ScpiInstrument, ABC):
     def model(self) -> str:
         return self.identity.split(",")[1].strip().upper()
 
+    def connect(self) -> str:
+        self._modulating = False
+        return super().connect()
+
     def prepare(self) -> None:
         self.stop_am()
 
@@ -57,6 +62,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
         # A trip also switches RF off. It must not pass for a lost setting, which is retried.
         self.check_output()
         super().confirm()
+        self._confirm_am()
 
     def set_frequency(self, hz: float) -> None:
         self.require("the frequency", hz, *self.frequency_range(), "Hz")
@@ -75,6 +81,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
         self._switch_am(True)
 
     def stop_am(self) -> None:
+        self._confirm_am()  # afterwards, nothing would show that a reference was read without it
         self._switch_am(False)
 
     def set_output(self, on: bool) -> None:
@@ -135,8 +142,13 @@ class ScpiGenerator(ScpiInstrument, ABC):
             "and its DC block; then reset the protection on the front panel.",
         )
 
+    def _confirm_am(self) -> None:
+        if self._modulating and not self.link.query_flag(f"{self.am_header}?"):
+            raise self.link.fault("has lost its AM")
+
     def _switch_am(self, on: bool) -> None:
-        self.set(self.am_header, on, watch=on)
+        self.set(self.am_header, on)
+        self._modulating = on
         # Off with the tone, so that no modulation left over from other work reaches the hum.
         if self.master_header:
             self.set(self.master_header, on)
