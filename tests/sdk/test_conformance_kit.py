@@ -174,7 +174,7 @@ def test_an_output_that_stays_on_is_announced():
 
 
 def pytest_in(folder, *arguments):
-    command = [sys.executable, "-m", "pytest", "-q", "-rs", *arguments]
+    command = [sys.executable, "-m", "pytest", "-rs", *arguments]
     environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     return done.returncode, done.stdout + done.stderr
@@ -202,6 +202,7 @@ def test_the_command_takes_options_and_fails_in_plain_words(tmp_path):
     assert code == 1
     assert "bank cannot be 3" in output
     assert "1 failed" in output
+    assert "/ 1 selected" in output
 
 
 def test_a_misspelt_driver_is_a_usage_error(tmp_path):

@@ -8,22 +8,9 @@ import threading
 
 from humbench.plugins import installed_plugins
 from humbench.sdk import Connection
+from support.rf_panel import SteppedClock
 
 OK = 'SYST:ERR? -> +0,"No error"'
-
-
-class InstantClock:
-    def __init__(self):
-        self.seconds = 0.0
-
-    def now(self):
-        return self.seconds
-
-    def sleep(self, seconds):
-        self.seconds += seconds
-
-    def real_seconds(self, seconds):
-        return 0.0
 
 
 def built_in(name):
@@ -31,7 +18,7 @@ def built_in(name):
 
 
 def connection_to(resource, role="voltmeter", **more):
-    return Connection(role, resource, **{"clock": InstantClock(), "timeout_s": 2.0, **more})
+    return Connection(role, resource, **{"clock": SteppedClock(), "timeout_s": 2.0, **more})
 
 
 @contextlib.contextmanager

@@ -35,6 +35,7 @@ class Suite:
             session.ihook.pytest_itemcollected(item=item)
             items.append(item)
         hook = session.config.hook
+        hook.pytest_collectreport(report=pytest.CollectReport("", "passed", None, [*items]))
         hook.pytest_collection_modifyitems(session=session, config=session.config, items=items)
         session.items, session.testscollected = items, len(items)
         hook.pytest_collection_finish(session=session)
