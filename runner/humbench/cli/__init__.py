@@ -4,6 +4,7 @@ import argparse
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -28,6 +29,7 @@ COMMANDS = {
     "sim": "serve the virtual bench on loopback",
     "completion": "print a script that completes commands in a shell",
 }
+_NEGATIVE_QUANTITY = re.compile(r"-\.?[0-9]")
 
 
 class _ShowVersion(argparse.Action):
@@ -54,6 +56,8 @@ def build_parser(wanted: Sequence[str]) -> argparse.ArgumentParser:
             allow_abbrev=False,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
+        # Before Python 3.14, argparse takes -800mV for an option, and has no public way to say no.
+        command._negative_number_matcher = _NEGATIVE_QUANTITY
         if name in wanted:
             module = importlib.import_module(f"humbench.cli.{name}")
             command.description = module.__doc__
