@@ -1,0 +1,95 @@
+"""Spectrum analyzers."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from humbench_sim.instrument import Instrument, block, command
+from humbench_sim.physics.shapes import Reals
+from humbench_sim.physics.spectrum import spectrum_dbm
+from humbench_sim.settings import Flag, Number, Refusal, Setting, Word, whole
+
+_REFERENCE_ERROR = 0.1e-6  # against the generator's
+_RECORD_BANDWIDTHS = 6.0  # an FFT's length, times the resolution
+_PROCESSING_S = 0.05
+_WIDTHS_HZ = [digit * 10.0**power for power in range(7) for digit in (1, 2, 3, 5)]
+_SHARED: dict[str, Setting] = {
+    "[:SENSe]:FREQuency:CENTer": Number("centre", 1.8e9, 10, 3.6e9),
+    "[:SENSe]:FREQuency:SPAN": Number("span", 3.59e9, 10, 3.6e9),
+    "[:SENSe]:BANDwidth[:RESolution]": Number("resolution", 3e6, only=_WIDTHS_HZ),
+    "[:SENSe]:BANDwidth:VIDeo": Number("video", 3e6, only=_WIDTHS_HZ),
+    ":DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel": Number("reference", 0, -130, 30),
+    ":INITiate:CONTinuous": Flag("continuous", True),
+    ":INPut:COUPling": Word("coupling", "AC DC"),
+    ":UNIT:POWer": Word("unit", "DBM"),
+    ":FORMat[:DATA]": Word("format", "ASCii REAL,32 REAL,64"),
+}
+
+
+class _Analyzer(Instrument):
+    _swept: tuple[Reals, Reals] | None = None
+
+    @command(":INITiate[:IMMediate]")
+    def sweep(self, _: str) -> None:
+        state = self.state
+        hz = state["centre"] + state["span"] * np.linspace(-0.5, 0.5, round(state["points"]))
+        resolution_hz = max(state["resolution"], hz[1] - hz[0])
+        tuned_hz = hz * (1 + _REFERENCE_ERROR)
+        dbm = spectrum_dbm(self.world, tuned_hz, resolution_hz, state["attenuation"], self.random)
+        self._swept = hz, dbm
+        self.spend(_RECORD_BANDWIDTHS / resolution_hz + _PROCESSING_S)
+
+    def swept(self) -> tuple[Reals, Reals]:
+        if self.state["continuous"]:
+            self.sweep("")
+        if self._swept is None:
+            raise Refusal(-230, "Data corrupt or stale")
+        return self._swept
+
+    def encode(self, values: Reals) -> str | bytes:
+        if self.state["format"] == "ASC":
+            return ",".join(f"{value:.9E}" for value in values)
+        order = ">" if self.state.get("order") == "NORM" else "<"
+        return block(values.astype(f"{order}f{int(self.state['format'][-2:]) // 8}").tobytes())
+
+    @command(":TRACe[:DATA]?")
+    def read_trace(self, _: str) -> str | bytes:
+        return self.encode(self.swept()[1])
+
+
+class XSeries(_Analyzer):
+    identity = "Keysight Technologies,{model},{serial},A.13.50_R0010"
+    models = ("N9020B",)
+    settings: ClassVar = {
+        **_SHARED,
+        ":INSTrument[:SELect]": Word("mode", "SA"),
+        "[:SENSe]:SWEep:POINts": whole("points", 1001, 2, 20001),
+        "[:SENSe]:POWer[:RF]:ATTenuation": Number("attenuation", 10, 0, 70, 2),
+        "[:SENSe]:DETector:TRACe[1]": Word("detector", "NORMal AVERage POSitive SAMPle NEGative"),
+        "[:SENSe]:AVERage:TYPE": Word("averaging", "LOG RMS SCALar"),
+        ":TRACe[1]:TYPE": Word("trace", "WRITe AVERage"),
+        ":FORMat:BORDer": Word("order", "NORMal SWAPped"),
+    }
+
+    @command(":CONFigure:SANalyzer")
+    def configure(self, _: str) -> None:
+        self.restart()
+
+    @command(":FETCh:SANalyzer1?")
+    def read_pairs(self, _: str) -> str | bytes:
+        return self.encode(np.column_stack(self.swept()).ravel())
+
+
+class Fsv(_Analyzer):
+    identity = "Rohde&Schwarz,{model},1307.9002K07/{serial},2.30 SP1"
+    models = ("FSV-7",)
+    no_error = '0,"No error"'
+    settings: ClassVar = {
+        **_SHARED,
+        "[:SENSe]:SWEep:POINts": whole("points", 691, 101, 32001),
+        "[:SENSe]:SWEep:COUNt": whole("count", 0, 0, 32767),
+        "[:SENSe]:DETector": Word("detector", "APEak RMS POSitive SAMPle"),
+        ":INPut:ATTenuation": Number("attenuation", 10, 0, 75, 5),
+        ":DISPlay[:WINDow]:TRACe:MODE": Word("trace", "WRITe AVERage"),
+        ":SYSTem:DISPlay:UPDate": Flag("display"),
+    }

@@ -1,0 +1,51 @@
+"""What a spectrum analyzer sees at the RF test point."""
+
+import math
+
+import numpy as np
+
+from humbench_sim.physics import shapes
+from humbench_sim.physics.shapes import Reals
+from humbench_sim.physics.world import DBMV_AT_0_DBM, World
+
+_NOISE_DBM_PER_HZ = -150.0  # with no input attenuation
+_PHASE_NOISE_DBC_PER_HZ = -118.0
+_NOISE_AVERAGES = 4
+
+
+def spectrum_dbm(
+    world: World,
+    hz: Reals,
+    resolution_hz: float,
+    attenuation_db: float,
+    random: np.random.Generator,
+) -> Reals:
+    dbm = world.output_dbmv - DBMV_AT_0_DBM - world.simulation.test_point_loss_db
+    carrier_mw, offsets_hz = 10 ** (dbm / 10), np.abs(hz - world.carrier.hz)
+    noise_mw = 10 ** ((_NOISE_DBM_PER_HZ + attenuation_db) / 10)
+    noise_mw += carrier_mw * 10 ** (_PHASE_NOISE_DBC_PER_HZ / 10)
+    scatter = random.gamma(_NOISE_AVERAGES, 1 / _NOISE_AVERAGES, hz.size)
+    milliwatts = noise_mw * resolution_hz * scatter
+
+    def add(offset_hz: float, share: float) -> None:
+        near = np.flatnonzero(np.abs(offsets_hz - offset_hz) < 4 * resolution_hz)
+        widths = (offsets_hz[near] - offset_hz) / resolution_hz
+        milliwatts[near] += carrier_mw * share * np.exp(-4 * math.log(2) * widths**2)
+
+    add(0.0, 1.0)
+    scale_error = 10 ** (world.actual.spectrum_analyzer / 10)
+    for offset_hz, depth in _modulations(world):
+        add(offset_hz, scale_error * (depth / 2) ** 2)
+    return np.asarray(10 * np.log10(milliwatts))
+
+
+def _modulations(world: World) -> list[tuple[float, float]]:
+    detected = world.detected()
+    line_hz = detected.supply_hz + world.line.offset + world.line.supply_slip
+    found = [
+        (number * line_hz, float(abs(phasor)))
+        for number, phasor in enumerate(world.modulation(detected), 1)
+    ]
+    if other := world.simulation.settings.get("disturbance"):
+        found.append((other["frequency"], shapes.swing(other["level"]) / 2))
+    return [*found, (detected.am_hz, detected.am_depth)]
