@@ -196,6 +196,15 @@ def test_the_console_shows_what_was_not_judged(capsys):
     assert "'[bold]Note'" in output
 
 
+def test_the_widest_table_fits_80_columns(capsys):
+    header = "Path,f (MHz),I (A),T (C),Vref (V),Vhum (V),SB 1 (dBc),SB 2 (dBc)\n"
+    worked(header + "in>out,1001.25,12.25,-40.5,.9,.09,-74,-74\n", PLAN + "decision: guarded\n")
+    assert main(["calc", "r.csv", "--plan", "plan.yaml"]) == 4
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == "Path in>out"
+    assert re.fullmatch(r" +2 +1001.25 +12.25 +-40.5 +side +< -55.9\d .* inconclusive \*", lines[4])
+
+
 def test_a_missing_sheet_is_bad_input(capsys):
     assert main(["calc", "absent.csv"]) == 2
     assert "absent.csv: there is no such file" in capsys.readouterr().err

@@ -150,13 +150,15 @@ def _show_warnings(console: Console, warnings: Sequence[str]) -> None:
 
 def _show_sheet(console: Console, result: Point) -> None:
     points, is_judged = result["points"], result["plan"] is not None
-    by_worksheet: dict[str | None, list[Point]] = defaultdict(list)
+    has_worksheets = len({point["worksheet"] for point in points}) > 1
+    by_title: dict[str, list[Point]] = defaultdict(list)  # a Path column would not fit in 80
     for point in points:
-        by_worksheet[point["worksheet"]].append(point)
+        labels = {"Worksheet": has_worksheets and point["worksheet"], "Path": point["path"]}
+        by_title["; ".join(f"{key} {text}" for key, text in labels.items() if text)].append(point)
     worst = points[result["worst_point"]]
-    for worksheet, own in by_worksheet.items():
-        if len(by_worksheet) > 1:
-            console.print(plain(f"Worksheet {worksheet}", "bold"))
+    for title, own in by_title.items():
+        if title:
+            console.print(plain(title, "bold"))
         console.print(_table(own, worst, is_judged))
         _show_warnings(console, _row_warnings(own, is_judged))
         console.print()
@@ -167,7 +169,7 @@ def _show_sheet(console: Console, result: Point) -> None:
     if is_judged and (unjudged := sum(point["verdict"] == "none" for point in points)):
         count += f", {unjudged} with no limit"
     console.print(Text.assemble((words, f"bold {VERDICT_STYLES[verdict]}"), count))
-    where = f" of {worst['worksheet']}" if len(by_worksheet) > 1 else ""
+    where = f" of {worst['worksheet']}" if has_worksheets else ""
     margin = "" if worst["margin_db"] is None else f", margin {worst['margin_db']:+.2f} dB"
     console.print(
         plain(f"Worst point (*): {worst['hum_db']:.2f} dB in row {worst['row']}{where}{margin}")
@@ -195,29 +197,25 @@ def _table(points: Sequence[Point], worst: Point, is_judged: bool) -> Table:
         return Text(f"{word}{' *' * (point is worst)}".strip(), VERDICT_STYLES[point["verdict"]])
 
     methods = [METHOD_LABELS.get(point["method"], "") for point in points]
-    bounds = ["<" * (point["hum_least_db"] is not None) for point in points]
-    guards = shown("uncertainty_db", ".1f")
+    bounds = ["< " * (point["hum_least_db"] is not None) for point in points]
     columns = {
         "Row": shown("row", ".0f"),
-        "Path": [point["path"] or "" for point in points],
         "MHz": shown("frequency_hz", ".7g", 1e-6),
         "A": shown("current_a", ".4g"),
         "°C": shown("temperature_c", ".4g"),
         "Method": methods if len(set(methods)) > 1 else [],
         "Hum dB": [bound + hum for bound, hum in zip(bounds, shown("hum_db", ".2f"), strict=True)],
         "%": [] if is_judged else shown("hum_percent", "#.3g"),
-        "±": guards,
+        "±": shown("uncertainty_db", ".1f"),
         "Limit": shown("limit_db", ".1f"),
         "Margin": shown("margin_db", "+.2f"),
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
     for title in columns:
-        is_text = title == "Path"
-        justify: Any = "left" if is_text else "right"
-        table.add_column(title, justify=justify, no_wrap=not is_text, overflow="fold")
+        table.add_column(title, justify="right", no_wrap=True)
     table.add_column("Verdict" * is_judged, no_wrap=True)
     for index, point in enumerate(points):
-        cells = [plain(column[index]) for column in columns.values()]
+        cells = [column[index] for column in columns.values()]
         table.add_row(*cells, verdict(point), style="bold" if point is worst else "")
     return table
