@@ -276,3 +276,17 @@ def test_frequencies_come_back_as_written(kilohertz, encoding, gap):
     text = edited(PLAN, SWEEP, f"[{written}]", "band: 11-870 MHz, ", "")
     (path,) = parse_plan(text.encode(encoding), "f").paths
     assert list(path.frequencies_hz) == sorted({1000 * k for k in kilohertz})
+
+
+def test_soak_defaults_to_warm_up():
+    assert plan_with("", "warm_up: 5 min").soak_s == 300
+
+
+@pytest.mark.parametrize("voltage", ["90 Vrms", "90 V AC rms", "90VAC", "90 V~"])
+def test_the_supply_as_data_sheets_write_it(voltage):
+    assert plan_with("90 V", voltage).supply_v == 90
+
+
+def test_a_pasted_code_fence_is_named():
+    (error,) = errors_of(parse_plan, f"\n```yaml\n{PLAN}```\n".encode(), "plan.yaml")
+    assert error.startswith("plan.yaml:2:1: this line was copied")

@@ -178,3 +178,12 @@ def test_any_text_gives_a_finite_number_or_a_cause_and_fix(number, unit):
 def test_decoding(encoding):
     text = "soak at –40 °C, 3 µV\r\n"
     assert decode(text.encode(encoding)) == text
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf_8_file():
+    assert decode("25 °C, 3 µV, caf".encode() + b"\xe9") == "25 °C, 3 µV, café"
+
+
+def test_an_rms_reading_is_no_answer_to_a_prompt_for_volts():
+    with pytest.raises(UnitError, match="unknown unit 'mVrms'"):
+        parse_in_unit("9 mVrms", "V")

@@ -28,6 +28,7 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 _SHOWN_UNITS = {
     "frequency": "Hz",
     "voltage": "V",
+    "rms_voltage": "V",
     "current": "A",
     "time": "s",
     "temperature": "C",

@@ -79,8 +79,8 @@ limits:                    # dB of either sign, or percent; the strictest that a
 
 # Optional. Remove the # to use one.
 # temperatures: [-40 C, 25 C, 60 C]
-# soak: 15 min             # at each temperature
 # warm_up: 10 min          # under power, before a path's first point
+# soak: 15 min             # at each temperature; if left out, the same as warm_up
 # averages: 64
 # max_floor: -75 dB        # the run stops if the bench's own hum is worse
 # acquisition: fast        # one long record in place of 64 sweeps
@@ -149,6 +149,10 @@ def _each(tidy: Callable[[str], str]) -> Callable[[str], str]:
     return lambda answer: ", ".join(tidy(item) for item in re.split(separator, answer))
 
 
+def _voltage(answer: str) -> str:
+    return format_quantity(parse_in_unit(answer, "Vrms"), "V")
+
+
 def _frequency(answer: str) -> str:
     return format_quantity(parse_quantity(answer, "frequency"), "Hz")
 
@@ -168,7 +172,7 @@ def _gain(answer: str) -> str:
 QUESTIONS = {
     "device": Question(f"kind of device: {', '.join(DEVICES)}", _device),
     "model": Question("its model name", _model),
-    "voltage": Question("supply voltage", _in("V")),
+    "voltage": Question("supply voltage", _voltage),
     "line": Question("line frequency, 50 Hz or 60 Hz", _in("Hz")),
     "max_current": Question("its current rating", _in("A")),
     "currents": Question("test currents, with commas between", _each(_in("A"))),

@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4096
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def decode(data: bytes) -> str:
@@ -20,12 +21,21 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return _decode_mixed(data)
 
 
 def is_unicode(data: bytes) -> bool:
     """False when `decode` has to assume Windows-1252."""
     return bool(_wide_encoding(data)) or data.decode("utf-8", errors="ignore").encode() == data
+
+
+def _decode_mixed(data: bytes) -> str:
+    """A few bytes pasted into a UTF-8 file must not garble all its other letters."""
+    sound = data.decode("utf-8", errors="ignore")
+    strays = len(data) - len(sound.encode())
+    if len(sound) - len(sound.encode("ascii", errors="ignore")) < strays:
+        return data.decode("cp1252", errors="replace")
+    return data.decode("utf-8", errors="surrogateescape").translate(_STRAYS)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -62,6 +62,14 @@ _KINDS = {
     "voltage": _Kind(
         "a voltage", "V", "90", "V, mV or µV", _prefixed(_SMALL, "v", "vac", "vdc", "volt", "volts")
     ),
+    # Apart from voltage, so that an rms reading is never taken for a peak-to-peak one.
+    "rms_voltage": _Kind(
+        "a voltage",
+        "V",
+        "90",
+        "V or Vrms",
+        _prefixed(_SMALL, "v", "vac", "vrms", "vacrms", "v~", "volt", "volts"),
+    ),
     "current": _Kind(
         "a current", "A", "12", "A or mA", _prefixed(_SMALL, "a", "aac", "arms", "amp", "amps")
     ),
@@ -112,6 +120,7 @@ _KINDS = {
 _PROMPT_UNITS: dict[str, tuple[str, Decimal | int]] = {
     "A": ("current", 0),
     "V": ("voltage", 0),
+    "Vrms": ("rms_voltage", 0),
     "s": ("time", 0),
     "Hz": ("frequency", 0),
     "dB": ("decibels", 0),
@@ -184,7 +193,8 @@ def _parse(text: str, kind: _Kind, assumed: str = "") -> Decimal:
     spelling = _spelling(unit or assumed)
     if spelling not in kind.units:
         other = next((each.noun for each in _KINDS.values() if spelling in each.units), None)
-        cause = f"is {other}, not {kind.noun}" if other else f"has the unknown unit {unit!r}"
+        is_other = other not in (None, kind.noun)
+        cause = f"is {other}, not {kind.noun}" if is_other else f"has the unknown unit {unit!r}"
         raise UnitError(f"{tidy!r} {cause}; use {kind.choices}")
     if number and not 1 / _LARGEST < abs(number) < _LARGEST:
         raise UnitError(f"{tidy!r} is beyond any instrument's range; check its exponent")

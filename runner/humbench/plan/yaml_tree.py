@@ -20,8 +20,9 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _TYPESET_BULLET = re.compile(r"^( *)[−–—](?= )", re.MULTILINE)
+_CODE_FENCE = re.compile(r"\s*(```)")
 _TAB_INDENT = re.compile(r"^( *)\t[ \t]*(?=[^\s#])", re.MULTILINE)
-# How another code page, or UTF-8 with a stray byte, looks when read as Windows-1252.
+# How another code page, or UTF-8 with many stray bytes, looks when read as Windows-1252.
 _NOT_WESTERN = r"(?m)^[^#\n]*?([^\x00-\x7f\xa0]{4}|[ÂÃ][\xa1-\xbf])"
 _SYNTAX_FIXES = {
     "nesting depth": f"check the brackets, since nesting has a limit of {MOST_DEPTH} levels",
@@ -78,6 +79,11 @@ def _checked_text(data: bytes) -> str:
         raise _Refused(
             _place_at(text, garbled.start(1)),
             "this text is neither Unicode nor Windows-1252; save the file as UTF-8",
+        )
+    if fence := _CODE_FENCE.match(text):
+        raise _Refused(
+            _place_at(text, fence.start(1)),
+            "this line was copied from a page of text; remove it and the closing ``` line",
         )
     if control := _CONTROL.search(text):
         raise _Refused(
