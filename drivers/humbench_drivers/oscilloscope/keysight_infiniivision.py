@@ -31,6 +31,7 @@ class KeysightInfiniiVision(ScpiOscilloscope):
         self.set(f":CHAN{channel}:OFFS", 0, tolerance=1e-4)
 
     def set_up(self) -> None:
+        self._points = None
         self.set(":TIM:MODE", "MAIN")
         self.set(":TIM:REF", "LEFT")
         self.set(":TIM:POS", 0, tolerance=1e-6)
@@ -50,7 +51,6 @@ class KeysightInfiniiVision(ScpiOscilloscope):
             choices: list[float] = [sweep.averages, power_of_two_up(sweep.averages)]
             self.count = round(self.set_at_least(":ACQ:COUN", sweep.averages, choices))
         self.set_timebase(sweep.window_s)
-        self._points = None
 
     def trigger_on_line(self) -> None:
         self.set(":TRIG:EDGE:SOUR", "LINE", watch=True)
@@ -96,10 +96,10 @@ class KeysightInfiniiVision(ScpiOscilloscope):
             raise self.link.fault(f"did not finish the average: {error or done!a}", command=":DIG")
 
     def download(self, sweep: Sweep) -> Record:
-        if self._points is None:
+        if (wanted := min(step_up(max(sweep.samples, 100)), _MOST_POINTS)) != self._points:
             # Its query gives what the record holds, so the preamble is the read-back.
-            self._points = min(step_up(max(sweep.samples, 100)), _MOST_POINTS)
-            self.send(f":WAV:POIN {self._points:.0f}")
+            self.send(f":WAV:POIN {wanted:.0f}")
+            self._points = wanted
         form, kind, points, count, xinc, xorig, xref, yinc, yorig, yref = self.numbers(
             ":WAV:PRE?", 10
         )

@@ -6,9 +6,7 @@ from humbench.procedure.retry import Final, Retrier
 from humbench.procedure.watch import Watch
 
 TOLERANCE_C = 2.0
-_POLL_S = 2.0
-_POLLS_A_REPORT = 15
-_LONGEST_S = 6 * 3600.0
+_LONGEST_S = 6 * 3600
 _MOST_READINGS_BY_HAND = 10
 
 
@@ -36,13 +34,15 @@ class Climate:
         assert self.target_c is not None
         by_hand = self._rack.is_manual("chamber")
         reason = f"waiting for the chamber to reach {self.target_c:g} °C"
-        for polls in range(_MOST_READINGS_BY_HAND if by_hand else int(_LONGEST_S / _POLL_S)):
+        until_s = self._rack.clock.now() + _LONGEST_S
+        for _ in range(_MOST_READINGS_BY_HAND if by_hand else _LONGEST_S):
             read_c = self._retrier.attempt("reading the chamber", self._read)
             if abs(read_c - self.target_c) <= TOLERANCE_C / (1 if by_hand else 2):
                 return
-            if by_hand or polls % _POLLS_A_REPORT == 0:
-                self._watch.report(reason, None)
-            self._watch.pause(_POLL_S)
+            if self._rack.clock.now() > until_s:
+                break
+            self._watch.report(reason, None)
+            self._watch.idle()
         raise Final(
             f"The chamber reads {read_c:.1f} °C and does not reach {self.target_c:g} °C. Check "
             "that it is running, that its door is shut, and that it can carry the DUT's heat."

@@ -6,6 +6,8 @@ from humbench.plan.units import format_quantity
 
 _PERIOD_TOLERANCE = 0.05
 _LEAST_TONE_SHARE = 0.02
+_CLEAN_TONE_SHARE = 0.95
+_CLIPS_FROM_DB = 10.0
 _MOST_AVERAGING_LOSS_DB = 2.0
 _KNOWN_ERRORS = {
     40: "the preamplifier is in use but declared as gain 1, or the depth was taken as 50 %",
@@ -32,18 +34,11 @@ def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_
             "generator's AM rate and source, and the oscilloscope's time base."
         )
     if abs(tone.error_db) > tolerance_db:
-        nearest = min(_KNOWN_ERRORS, key=lambda db: abs(db - tone.error_db))
-        cause = (
-            _KNOWN_ERRORS[nearest]
-            if abs(nearest - tone.error_db) <= TOLERANCE_DB
-            else "the preamplifier's gain or the filter is not as declared, or the generator's "
-            "true AM depth is not 0.5 %"
-        )
         return (
             f"The 0.5 % tone reads {tone.reading_db:.1f} dB instead of about -40 dB "
             f"({tone.measured_v:.3g} V for {tone.expected_v:.3g} V; allowed ±{tolerance_db:g} dB). "
-            f"Likely cause: {cause}. The bench file gives a preamplifier gain of {gain:g}; this "
-            f"reading would fit {gain * ratio_of(tone.error_db):.3g}."
+            f"Likely cause: {_likely_cause(tone)}. The bench file gives a preamplifier gain of "
+            f"{gain:g}; this reading would fit {float(f'{gain * ratio_of(tone.error_db):.3g}'):g}."
         )
     if (tone.averaging_loss_db or 0.0) > _MOST_AVERAGING_LOSS_DB:
         return (
@@ -53,6 +48,21 @@ def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_
             "method."
         )
     return None
+
+
+def _likely_cause(tone: Verification) -> str:
+    if tone.error_db > _CLIPS_FROM_DB and tone.tone_share < _CLEAN_TONE_SHARE:
+        return (
+            "the tone is so large that it clips, so the generator took the depth as 50 %, or the "
+            "preamplifier's gain is far above the declared one"
+        )
+    nearest = min(_KNOWN_ERRORS, key=lambda db: abs(db - tone.error_db))
+    if abs(nearest - tone.error_db) <= TOLERANCE_DB:
+        return _KNOWN_ERRORS[nearest]
+    return (
+        "the preamplifier's gain or the filter is not as declared, or the generator's true AM "
+        "depth is not 0.5 %"
+    )
 
 
 def floor_fault(floor_db: float, max_floor_db: float, hz: float, amps: float | None) -> str:

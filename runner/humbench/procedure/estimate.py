@@ -12,11 +12,12 @@ HUM_WINDOW_S = 0.05  # 5 ms/div (8.7.4)
 TONE_WINDOW_S = 0.01  # 1 ms/div (8.3)
 
 _TONE_SWEEP_S = 0.0125
-_LEVEL_AND_RANGE_S = 0.4
-_CALIBRATION_S = 2.0
-_SPECTRUM_S = 3.0
+_LEVEL_AND_RANGE_S = 0.28
+_CALIBRATION_S = 1.6
+_SPECTRUM_S = 2.3
 _CURRENT_CHANGE_S = 1.1
-_POWER_ON_S = 1.2
+_POWER_ON_S = 0.8
+_ARRIVED_WITHIN_C = 1.0
 _CHAMBER_C_PER_S = 3 / 60
 
 
@@ -66,7 +67,7 @@ def waiting_seconds(
     previous_c = before.temperature_c if before else None
     if point.temperature_c is not None and point.temperature_c != previous_c:
         span_c = abs(point.temperature_c - (bench.ambient_c if previous_c is None else previous_c))
-        climate_s = span_c / _CHAMBER_C_PER_S + plan.soak_s
+        climate_s = max(span_c - _ARRIVED_WITHIN_C, 0.0) / _CHAMBER_C_PER_S + plan.soak_s
     return max(climate_s, plan.warm_up_s if recabled else 0.0)
 
 

@@ -82,6 +82,7 @@ class Rf:
     def level_to(self, target_v: float, *, may_stay_low: bool = False) -> float:
         """Bring the detector to just under this magnitude, and return the signed reading."""
         near_tries = 0
+        self._set_level(self.dbm)  # the window may have moved below it
         for _ in range(_MOST_STEPS):
             reading = self._rack.voltmeter.read()
             volts, window = abs(reading), self._window

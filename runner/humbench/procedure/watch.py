@@ -10,12 +10,13 @@ from humbench.procedure.rack import Rack
 from humbench.procedure.retry import Final, Retrier
 
 INTERVAL_S = 1.0
+_VIRTUAL_INTERVAL_S = 20.0  # through long waits on a virtual clock, where only the exchanges cost
 _CURRENT_MARGIN = 1.02  # an analyzer's own error must not trip a test at the rated current
 _HIGHEST_VOLTAGE = 1.10
 _LOWEST_VOLTAGE = 0.85
 _LOWEST_CURRENT = 0.5
 _TEMPERATURE_MARGIN_C = 10.0
-_RECORD_EVERY_S = 60.0
+_RECORD_EVERY_S = 59.0
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Watch:
         self.held_current_a: float | None = None  # once the load is trimmed
         self._plan, self._rack, self._retrier, self._logbook = plan, rack, retrier, logbook
         self._checked_s = -math.inf
+        self._recorded = "", -math.inf  # the last wait that went into the journal, and when
         self._temperatures_c = [*plan.temperatures_c, rack.bench.ambient_c]
 
     def check(self) -> None:
@@ -55,31 +57,37 @@ class Watch:
         if self._rack.clock.now() - self._checked_s >= INTERVAL_S:
             self._retrier.attempt("watching the bench", self.check)
 
-    def pause(self, seconds: float) -> None:
+    def pause(self, seconds: float, interval_s: float = INTERVAL_S) -> None:
         clock = self._rack.clock
         until_s = clock.now() + seconds
-        for _ in range(math.ceil(max(seconds, 0.0) / INTERVAL_S)):
+        for _ in range(math.ceil(max(seconds, 0.0) / interval_s)):
             self.tick()
-            clock.sleep(max(min(until_s - clock.now(), INTERVAL_S), 0.0))
+            clock.sleep(max(min(until_s - clock.now(), interval_s), 0.0))
+
+    def idle(self, most_s: float = math.inf) -> None:
+        """One step of a long wait."""
+        is_real = self._rack.clock.real_seconds(INTERVAL_S)
+        step_s = INTERVAL_S if is_real else _VIRTUAL_INTERVAL_S
+        self.pause(min(most_s, step_s), step_s)
 
     def wait(self, seconds: float, reason: str) -> None:
         """A long pause, shown to the operator and sampled into the journal."""
         clock = self._rack.clock
         until_s = clock.now() + seconds
-        for _ in range(math.ceil(seconds / _RECORD_EVERY_S)):
-            left_s = until_s - clock.now()
-            self.report(reason, left_s)
-            # Events keep flowing, so that a closed pipe is noticed.
-            for _ in range(math.ceil(min(left_s, _RECORD_EVERY_S) / INTERVAL_S)):
-                self.pause(min(until_s - clock.now(), INTERVAL_S))
-                if clock.real_seconds(INTERVAL_S):
-                    self._announce(reason, until_s - clock.now())
-            if clock.now() >= until_s:
+        for _ in range(math.ceil(seconds / INTERVAL_S) + 1):
+            if (left_s := until_s - clock.now()) <= 0:
                 return
+            self.report(reason, left_s)
+            self.idle(left_s)
 
     def report(self, reason: str, remaining_s: float | None) -> None:
-        self._logbook.note("conditions", during=reason, **vars(self.conditions))
-        self._announce(reason, remaining_s)
+        """An event at every step, so that a closed pipe is noticed; a record once a minute."""
+        now_s = self._rack.clock.now()
+        if reason != self._recorded[0] or now_s - self._recorded[1] >= _RECORD_EVERY_S:
+            self._recorded = reason, now_s
+            self._logbook.note("conditions", during=reason, **vars(self.conditions))
+        remaining_s = None if remaining_s is None else round(remaining_s, 1)
+        self._logbook.emit("wait", reason=reason, remaining_s=remaining_s, **vars(self.conditions))
 
     def require_on(self, role: str) -> None:
         if not self._rack[role].output_is_on():
@@ -122,10 +130,6 @@ class Watch:
         self._trip_unless(celsius <= most_c + 1, "temperature", celsius, most_c, "°C")
         self._trip_unless(celsius >= least_c - 1, "temperature", celsius, least_c, "°C")
         return celsius
-
-    def _announce(self, reason: str, remaining_s: float | None) -> None:
-        remaining_s = None if remaining_s is None else round(max(remaining_s, 0.0), 1)
-        self._logbook.emit("wait", reason=reason, remaining_s=remaining_s, **vars(self.conditions))
 
     @staticmethod
     def _trip_unless(within: bool, quantity: str, value: float, limit: float, unit: str) -> None:
