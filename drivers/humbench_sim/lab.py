@@ -33,7 +33,7 @@ class Lab:
         self.resources: dict[str, str] = {}
         self.heard: deque[tuple[str, str]] = deque(maxlen=_REMEMBERED_COMMANDS)
         self._person = Person(self.world, self.clock)
-        self._dead: set[str] = set()
+        self.dead: set[str] = set()
 
     def pass_time(self) -> None:
         """Let all happen that needs no command."""
@@ -50,8 +50,8 @@ class Lab:
         self.pass_time()
         fault = self.faults.take(OF_LINKS, role)
         if fault == "dead":
-            self._dead.add(role)
-        if fault == "dropped" or role in self._dead:
+            self.dead.add(role)
+        if fault == "dropped" or role in self.dead:
             raise HangUp
         if fault == "lost_write":
             return b"", b""

@@ -1,0 +1,102 @@
+"""Each kind of fault at every exchange of a short plan. Exits 1 if any run breaks a promise.
+
+Usage: python benchmarks/fault_campaign.py [--sample N] [--seed S] [ROLE=DRIVER ...]
+"""
+
+import argparse
+import faulthandler
+import random
+import sys
+from collections import Counter
+from functools import partial
+
+import harness
+from humbench.record.verify import verify_run
+from humbench_sim.faults import OF_LINKS, OF_REPLIES
+from support.rig import BOTH, Rig
+
+# The hum follows the current and the frequency steeply, so a reading at the wrong one shows.
+DUT = {"hum": "-44 dB", "shape": "sine", "current_slope": "12 dB", "frequency_slope": "-6 dB"}
+PLAN = {"method": BOTH, "averages": 8, "temperatures": ["26 C"], "soak": "1 s"}
+PLAN["max_floor"] = "-60 dB"
+TOLERANCE_DB = {"hum_db": 0.75, "hum_harmonic_db": 0.2}  # 8 averages let hum leak into Vref
+SWITCH_ONS = 3  # to calibrate, for the floor, and for the points
+HANG_S = 120
+
+
+def cases(instruments=None):
+    """A fault of a reply strikes only where there is one, and a lost trigger only at an arming."""
+    with Rig({"dut": DUT}, instruments) as rig:
+        assert rig.run(**PLAN).exit_code == 0
+        heard = list(rig.lab.heard)
+    for number, (role, command) in enumerate(heard, start=1):
+        is_answered = "?" in command or role == "attenuator"
+        arms = role == "oscilloscope" and any(w in command for w in ("SING", "DIG", "RUN"))
+        for kind in (*OF_LINKS, *OF_REPLIES * is_answered, *["no_trigger"] * arms):
+            yield kind, number, role, command
+
+
+def trial(case, instruments=None):
+    """How the run ended, and every promise that it broke."""
+    kind, number, *_ = case
+    simulation = {"seed": number, "dut": DUT, "faults": [{"kind": kind, "exchange": number}]}
+    with Rig(simulation, instruments, timeout="0.1 s") as rig:
+        ran = rig.run(**PLAN)
+        session, abuse = ran.result["sessions"][-1], rig.world.abuse
+        told = {each["role"] for each in session["safe_state"] if each["state"] == "unconfirmed"}
+        wrong = [
+            (key, point[key])
+            for point in ran.points
+            for key, tolerance in TOLERANCE_DB.items()
+            if abs(point[key] - rig.true_db(point)) > tolerance
+        ]
+        promises = {
+            f"left on: {rig.left_on}": set(rig.left_on) <= (told & rig.lab.dead),
+            f"wrong number: {wrong}": not wrong,
+            "power came back by itself": len(abuse.switch_ons) <= SWITCH_ONS,
+            "recabled live": not abuse.live_recablings,
+            "overdriven": abuse.input_over_limit_db <= 0.01 and abuse.amps <= 15,
+            f"crashed: {ran.reason}": "traceback" not in (session["stop"] or {}),
+            "aborted, yet passed": ran.exit_code == 0 or ran.result["verdict"] != "pass",
+            "does not verify": not verify_run(ran.folder).differences,
+        }
+        ending = "never struck" if rig.lab.faults.pending else ran.result["status"]
+    return ending, [broken for broken, kept in promises.items() if not kept]
+
+
+def _guarded_trial(case, instruments):
+    faulthandler.dump_traceback_later(HANG_S, exit=True)
+    try:
+        return trial(case, instruments)
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sample", type=int)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("drivers", nargs="*")
+    arguments = parser.parse_args()
+    instruments = dict(each.split("=") for each in arguments.drivers)
+    chosen = list(cases(instruments))
+    print(f"{chosen[-1][1]} exchanges, {len(chosen)} cases", flush=True)
+    if arguments.sample:
+        chosen = random.Random(arguments.seed).sample(chosen, arguments.sample)
+    tally, failures = Counter(), 0
+    results = harness.in_parallel(
+        partial(_guarded_trial, instruments=instruments), chosen, per_core=2
+    )
+    for case, (ending, broken) in zip(chosen, results, strict=True):
+        tally[case[0], ending] += 1
+        failures += bool(broken)
+        if broken:
+            print(case, broken, flush=True)
+    for (kind, ending), count in sorted(tally.items()):
+        print(f"{kind:12} {ending:14} {count}")
+    print(f"{len(chosen)} runs, {failures} with a broken promise")
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
