@@ -84,9 +84,7 @@ def main():
     if arguments.sample:
         chosen = random.Random(arguments.seed).sample(chosen, arguments.sample)
     tally, failures = Counter(), 0
-    results = harness.in_parallel(
-        partial(_guarded_trial, instruments=instruments), chosen, per_core=2
-    )
+    results = harness.in_parallel(partial(_guarded_trial, instruments=instruments), chosen)
     for case, (ending, broken) in zip(chosen, results, strict=True):
         tally[case[0], ending] += 1
         failures += bool(broken)

@@ -10,10 +10,10 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 
-def in_parallel(work, cases, *, per_core=1):
+def in_parallel(work, cases):
     """The results in order, with a count on standard error."""
     cases = list(cases)
-    with ProcessPoolExecutor(per_core * (os.cpu_count() or 1)) as pool:
+    with ProcessPoolExecutor() as pool:
         for done, result in enumerate(pool.map(work, cases), start=1):
             if sys.stderr.isatty():
                 print(f"{done}/{len(cases)}", end="\r", file=sys.stderr)

@@ -1,63 +1,111 @@
-"""The commands' jobs as Python functions. docs/python.md describes them."""
+"""The commands' jobs as Python functions. docs/automation.md describes them."""
 
 import os
 import signal
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from humbench.procedure.opening import Frontend
+from humbench.errors import BadInput
+from humbench.imports.analyze import analyze
+from humbench.imports.calc import calc
+from humbench.imports.sheet import calc_sheet
+from humbench.plan import files, starter
+from humbench.plan.files import FilePath
+from humbench.plugins import installed_plugins
+from humbench.procedure.briefing import brief as explain
+from humbench.procedure.housekeeping import switch_off
 from humbench.procedure.runs import resume_run, start_run
-from humbench.procedure.session import Outcome, Sitting
-from humbench.record.stored import StoredRun
+from humbench.procedure.session import Outcome
+from humbench.record.stored import open_run
+from humbench.record.verify import verify_run as verify
+from humbench.report.comparison import compare_runs as compare
+from humbench.report.formats import write_report as report
+from humbench.sittings import Caller, Event, make_sitting
 
-AnyPath = str | os.PathLike[str]
-Event = Mapping[str, Any]
+__all__ = [
+    "BadInput",
+    "analyze",
+    "calc",
+    "calc_sheet",
+    "compare",
+    "explain",
+    "init",
+    "off",
+    "open_run",
+    "report",
+    "resume",
+    "run",
+    "validate",
+    "verify",
+]
+
+
+def init(folder: FilePath, **answers: str) -> tuple[Path, Path]:
+    """Write a plan and a bench file, and return their paths. `answers` are the command's flags."""
+    if unknown := sorted(answers.keys() - starter.QUESTIONS.keys()):
+        raise BadInput(f"init has no {unknown[0]!r}; it takes {', '.join(starter.QUESTIONS)}")
+    accepted: dict[str, str] = {}
+    for key in filter(answers.__contains__, starter.QUESTIONS):
+        try:
+            accepted = starter.accept(accepted, key, str(answers[key]))
+        except ValueError as error:
+            raise BadInput(f"{key}: {error}") from error
+    starter.write_starter(Path(folder), accepted)
+    return Path(folder, starter.PLAN_FILE), Path(folder, starter.BENCH_FILE)
+
+
+def validate(file: FilePath, bench: FilePath | None = None) -> list[str]:
+    """Every error in a plan or a bench file, and in `bench` as that plan's bench."""
+    try:
+        if bench is not None:
+            files.read_both(file, bench, installed_plugins())
+        elif files.Document.open_bench(file).kind == "bench":
+            files.read_bench(file, installed_plugins())
+        else:
+            files.read_plan(file)
+    except BadInput as error:
+        return str(error).splitlines()
+    return []
 
 
 def run(
-    plan: AnyPath,
-    bench: AnyPath,
+    plan: FilePath,
+    bench: FilePath,
     *,
-    out: AnyPath | None = None,
+    out: FilePath | None = None,
     serial: str | None = None,
     operator: str | None = None,
-    sign: AnyPath | None = None,
+    sign: FilePath | None = None,
     on_event: Callable[[Event], object] | None = None,
     answer: Callable[[Event], str] | None = None,
 ) -> Outcome:
     """Measure a plan. `answer` gets each prompt, and returns "ok" or a reading."""
-    sitting = make_sitting(_Caller(on_event, answer).frontend, operator, sign)
+    sitting = make_sitting(Caller(on_event, answer).frontend, operator, sign)
     folder = None if out is None else Path(out)
     return _pass_signal_on(start_run(Path(plan), os.fspath(bench), folder, serial, sitting))
 
 
 def resume(
-    folder: AnyPath,
+    folder: FilePath,
     *,
     operator: str | None = None,
-    sign: AnyPath | None = None,
+    sign: FilePath | None = None,
     on_event: Callable[[Event], object] | None = None,
     answer: Callable[[Event], str] | None = None,
 ) -> Outcome:
     """Continue a run that stopped."""
-    sitting = make_sitting(_Caller(on_event, answer).frontend, operator, sign)
+    sitting = make_sitting(Caller(on_event, answer).frontend, operator, sign)
     return _pass_signal_on(resume_run(Path(folder), sitting))
 
 
-def make_sitting(frontend: Frontend, operator: str | None, sign: AnyPath | None) -> Sitting:
-    if sign is None:
-        return Sitting(frontend, operator, write_report=_write_report)
-    from humbench.record.signing import Signer
-
-    signer = Signer(Path(sign))
-    return Sitting(frontend, operator, signer.public_key, signer.sign, _write_report)
-
-
-def _write_report(stored: StoredRun, path: Path) -> None:
-    from humbench.report.html import write_html
-
-    write_html(stored, path)
+def off(
+    bench: FilePath,
+    *,
+    on_event: Callable[[Event], object] | None = None,
+    answer: Callable[[Event], str] | None = None,
+) -> bool:
+    """Make a bench safe. True if every programmable output was confirmed."""
+    return switch_off(files.read_bench(bench), Caller(on_event, answer).frontend)
 
 
 def _pass_signal_on(outcome: Outcome) -> Outcome:
@@ -65,34 +113,3 @@ def _pass_signal_on(outcome: Outcome) -> Outcome:
     if outcome.signal_number:
         signal.raise_signal(outcome.signal_number)
     return outcome
-
-
-class _Caller:
-    """A Python caller in the operator's place."""
-
-    patience_s = 0.0
-
-    def __init__(
-        self, on_event: Callable[[Event], object] | None, answer: Callable[[Event], str] | None
-    ) -> None:
-        self._on_event, self._answer = on_event, answer
-        self._prompt: Event = {}
-        self.frontend = Frontend(self._hear, self)
-
-    def expect(self) -> None:
-        self._prompt = {}
-
-    def next_line(self, timeout_s: float) -> str:
-        if self._answer is None:
-            raise EOFError
-        return str(self._answer(self._prompt))
-
-    def _hear(self, event: Event) -> None:
-        from humbench.report.alarm import show_alarm
-
-        if event["event"] == "prompt":
-            self._prompt = event
-        if event["event"] == "safe_state":
-            show_alarm(event)
-        if self._on_event:
-            self._on_event(event)

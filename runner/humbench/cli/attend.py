@@ -47,7 +47,7 @@ def at_the_bench(work: Callable[[], int]) -> int:
 
 
 def attend(arguments: argparse.Namespace, conduct: "Callable[[Sitting], Outcome]") -> int:
-    from humbench.api import make_sitting
+    from humbench.sittings import make_sitting
 
     sitting = make_sitting(frontend(as_json=arguments.json), arguments.operator, arguments.sign)
 

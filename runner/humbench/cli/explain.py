@@ -19,16 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.plan.files import VIRTUAL_BENCH, read_bench, read_both, read_plan
     from humbench.procedure.briefing import brief
     from humbench.report.terminal import duration, make_console, plain
 
-    if arguments.bench:
-        plan, bench = read_both(arguments.plan, arguments.bench)
-    else:
-        plan, bench = read_plan(arguments.plan), None
-    briefing = brief(plan, bench, read_bench(VIRTUAL_BENCH))
-    console = make_console()
+    briefing = brief(arguments.plan, arguments.bench)
+    plan, bench, console = briefing.plan, arguments.bench, make_console()
 
     def section(title: str, lines: list[str], bullet: str = "-") -> None:
         console.print(plain(f"\n{title}", "bold"))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, read_plan
 from humbench.plan.model import Bench, Plan
 from humbench.plan.points import cablings, expand, required_roles
 from humbench.plan.wiring import jumper_steps, wiring
@@ -10,6 +11,7 @@ from humbench.procedure.estimate import Estimate, estimate, floor_places
 
 @dataclass(frozen=True)
 class Briefing:
+    plan: Plan
     points: int
     floor_points: int
     wirings: dict[str, list[str]]  # the steps of each set-up, by its name
@@ -17,10 +19,18 @@ class Briefing:
     duties: list[str]  # the other prompts
     estimate: Estimate
 
+    @property
+    def seconds(self) -> float:
+        return self.estimate.total_s
 
-def brief(plan: Plan, bench: Bench | None, default: Bench) -> Briefing:
+
+def brief(plan: FilePath, bench: FilePath | None = None) -> Briefing:
     """With no bench, every role that people commonly work by hand is described as manual."""
-    used = bench or default
+    return _brief(read_plan(plan), None) if bench is None else _brief(*read_both(plan, bench))
+
+
+def _brief(plan: Plan, bench: Bench | None) -> Briefing:
+    used = bench or read_bench(VIRTUAL_BENCH)
     points = expand(plan, tuple(used.switch_ports))
     wirings = {
         "DUT, " + " and ".join(path.name for path in paths): wiring(
@@ -33,6 +43,7 @@ def brief(plan: Plan, bench: Bench | None, default: Bench) -> Briefing:
     if bench:
         manual = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
     return Briefing(
+        plan=plan,
         points=len(points),
         floor_points=len(floor_places(plan, points)),
         wirings={**wirings, "Jumper": jumper_steps(plan.dut)},
