@@ -39,7 +39,7 @@ def cases(instruments=None):
 def trial(case, instruments=None):
     """How the run ended, and every promise that it broke."""
     kind, number, *_ = case
-    simulation = {"seed": number, "dut": DUT, "faults": [{"kind": kind, "exchange": number}]}
+    simulation = {"dut": DUT, "faults": [{"kind": kind, "exchange": number}]}
     with Rig(simulation, instruments, timeout="0.1 s") as rig:
         ran = rig.run(**PLAN)
         session, abuse = ran.result["sessions"][-1], rig.world.abuse
@@ -55,7 +55,7 @@ def trial(case, instruments=None):
             f"wrong number: {wrong}": not wrong,
             "power came back by itself": len(abuse.switch_ons) <= SWITCH_ONS,
             "recabled live": not abuse.live_recablings,
-            "overdriven": abuse.input_over_limit_db <= 0.01 and abuse.amps <= 15,
+            "overdriven": abuse.input_over_limit_db <= 0 and abuse.amps <= 15,
             f"crashed: {ran.reason}": "traceback" not in (session["stop"] or {}),
             "aborted, yet passed": ran.exit_code == 0 or ran.result["verdict"] != "pass",
             "does not verify": not verify_run(ran.folder).differences,

@@ -152,7 +152,7 @@ def measure(simulation=None, instruments=None, bench=None, **plan_keys):
         ran = rig.run(**plan_keys)
         assert rig.left_on == []
         assert rig.world.abuse.live_recablings == 0
-        assert rig.world.abuse.input_over_limit_db <= 0.01 or "step" in str(simulation)
+        assert rig.world.abuse.input_over_limit_db <= 0
         assert rig.world.abuse.amps <= 15
         return ran
 

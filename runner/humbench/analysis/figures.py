@@ -18,6 +18,7 @@ from humbench.plan.model import Bench
 from humbench.sdk import Spectrum, Trace
 
 _STEP_DIFFERS_DB = 0.5
+_VREF_REACH = 0.01  # how far Vref may lie from the fitted tone
 
 
 @dataclass
@@ -70,16 +71,19 @@ def differential_voltage(
     readings = dict(measurement.readings)
     depth = readings["am_depth"] = analyzer_depth or bench.am_depth or formulas.REFERENCE_DEPTH
     hum = _hum(measurement, bench, line_hz, readings, "vhum_v")
-    if hum:
-        readings["vref_v"] = float(np.ptp(measurement.traces["reference"].volts))
+    tone = hum and measure_tone(measurement.traces["reference_sweep"], line_hz, bench.filter, hum)
+    if tone:
+        screen_v = readings["vref_screen_v"] = float(np.ptp(measurement.traces["reference"].volts))
+        # Hum that survives the averaging would swell Vref, and so flatter the DUT.
+        least_v, most_v = (2 * tone.seen_v * (1 + side * _VREF_REACH) for side in (-1, 1))
+        readings["vref_v"] = min(max(screen_v, least_v), most_v)
     figures = Figures(
         readings,
         formulas.differential_db(readings["vref_v"], readings["vhum_v"], depth),
         uncertainty.differential_budget(bench, depth_from_analyzer=analyzer_depth is not None),
     )
     uncertainty.add_waveform(figures.budget, bench, hum, against_tone=True)
-    if hum:
-        tone = measure_tone(measurement.traces["reference_sweep"], line_hz, bench.filter, hum)
+    if hum and tone:
         leak_db = decibels(2 * tone.seen_v / readings["vref_v"])
         figures.biases_db["reference"] = leak_db
         filter_db = -decibels(tone_gain(bench.filter))

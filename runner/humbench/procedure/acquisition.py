@@ -8,6 +8,7 @@ import numpy as np
 
 from humbench.analysis.figures import Measurement
 from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.signals import thinned
 from humbench.plan.model import Plan
 from humbench.procedure.estimate import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
 from humbench.procedure.rack import Rack
@@ -25,6 +26,8 @@ _MOST_WIDENINGS = 3
 _MOST_DRIFT_WAITS = 8
 _DRIFT_SHARE = 0.15
 _RECORD_RATE_HZ = 25_000
+# A longer record holds more noise peaks, so every oscilloscope's is cut to one screen's width.
+_SCREEN_RATE_HZ = 499 / HUM_WINDOW_S
 _FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
 
 
@@ -58,6 +61,7 @@ class Acquirer:
         else:
             trace = self._unclipped(sweep, self._average)
             _require_within(trace, single)
+            trace = thinned(trace, _SCREEN_RATE_HZ)
         into.traces["hum"] = trace
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:

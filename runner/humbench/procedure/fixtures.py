@@ -10,6 +10,7 @@ from humbench.procedure import spectrum
 from humbench.procedure.station import Station
 from humbench.procedure.windows import (
     Window,
+    ceiling_dbm,
     close_window,
     generator_dbm,
     input_dbmv,
@@ -71,7 +72,7 @@ class Fixtures:
 
     def _level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         rf, bench = self._station.rf, self._station.bench
-        ceiling = generator_dbm(path.level.max_input_dbmv, bench)
+        ceiling = ceiling_dbm(path.level.max_input_dbmv, bench)
         nominal = self._nominal(path)
         self._enter(
             path, open_window(ceiling) if nominal is None else self._close(nominal, ceiling)
@@ -118,7 +119,7 @@ class Fixtures:
     def _working_window(self, path: SignalPath) -> Window:
         """With the attenuator left alone, levelling at the detector holds the DUT's output."""
         rack = self._station.rack
-        nominal, ceiling = self._nominal(path), generator_dbm(path.level.max_input_dbmv, rack.bench)
+        nominal, ceiling = self._nominal(path), ceiling_dbm(path.level.max_input_dbmv, rack.bench)
         assert nominal is not None
         if path.level.output_dbmv is not None:
             return replace(open_window(ceiling), aim=min(nominal, ceiling - 1))

@@ -44,9 +44,7 @@ class Watch:
         self._logbook.check()
         if self.live and rack.is_programmable("power_analyzer"):
             self.read_power()
-        for role in self.live:
-            self.require_on(role)
-        rack.confirm(self.live)
+        self._require_live()
         if self._plan.temperatures_c and rack.is_programmable("chamber"):
             self.read_temperature()
         self._checked_s = rack.clock.now()
@@ -104,8 +102,8 @@ class Watch:
         dut, supply_v = self._plan.dut, self._plan.supply_v
         most_a = dut.max_current_a or math.inf
         self._trip_unless(amps <= most_a * _CURRENT_MARGIN, "current", amps, most_a, "A")
-        for role in self.live if amps < (self.held_current_a or 0) * _LOWEST_CURRENT else ():
-            self.require_on(role)  # the likelier cause, and the more useful message
+        if amps < (self.held_current_a or 0) * _LOWEST_CURRENT:
+            self._require_live()  # the likelier cause, and the more useful message
         if volts is not None:
             most_v, least_v = (
                 dut.max_voltage_v or supply_v * _HIGHEST_VOLTAGE,
@@ -130,6 +128,12 @@ class Watch:
         self._trip_unless(celsius <= most_c + 1, "temperature", celsius, most_c, "°C")
         self._trip_unless(celsius >= least_c - 1, "temperature", celsius, least_c, "°C")
         return celsius
+
+    def _require_live(self) -> None:
+        """The supply first, since a load drops out when its supply trips."""
+        for role in self.live:
+            self.require_on(role)
+            self._rack.confirm([role])
 
     @staticmethod
     def _trip_unless(within: bool, quantity: str, value: float, limit: float, unit: str) -> None:

@@ -9,6 +9,7 @@ from humbench.plan.model import Bench
 _BY_HAND_BELOW_DB = 6.0
 _BY_HAND_HEADROOM_DB = 3.0
 _CLOSE_DB = 0.5
+_ROUNDING_DB = 0.06  # a generator with 0.1 dB steps may round a level up
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Window:
 
 def generator_dbm(input_dbmv: float, bench: Bench) -> float:
     return input_dbmv + bench.input_loss_db - DBMV_ABOVE_DBM
+
+
+def ceiling_dbm(max_input_dbmv: float, bench: Bench) -> float:
+    return generator_dbm(max_input_dbmv, bench) - _ROUNDING_DB
 
 
 def input_dbmv(dbm: float, bench: Bench) -> float:
