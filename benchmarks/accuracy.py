@@ -9,9 +9,9 @@ import statistics
 import sys
 import wave
 
-import harness
 import numpy as np
 
+import harness
 from support.rig import BOTH, REFERENCE_FILTER, Rig, measure, supply_at
 
 SHAPES = ("sine", "ripple", "saturation")
