@@ -11,6 +11,8 @@ from humbench.analysis.signals import Reals
 _SAME_LEVEL = 1e-9  # of the span; closer values differ only by arithmetic
 _BAND_STEPS, _BAND_SHARE = 4, 0.02
 _LOST_STEPS, _LOST_SHARE = 2.5, 0.005
+_LINGERING_SHARE = 0.15
+_MANY = 100
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ def survey_levels(values: Reals) -> Levels:
     step = float(np.median(np.diff(shares)))
     clipped_at, clipped = [], 0
     for end, value, depths in ((0, low, shares), (-1, high, shares[-1] - shares)):
-        if _is_cut_off(depths, counts, int(counts[end]), step) and _stays(heights == levels[end]):
+        piled_up = _is_cut_off(depths, counts, int(counts[end]), step)
+        if piled_up and counts[end] > 2 and (levels.size > _MANY or _stays(heights == levels[end])):
             clipped_at.append(value)
             clipped += int(counts[end])
     return Levels(levels.size, clipped_at, clipped / values.size)
@@ -43,7 +46,7 @@ def _is_cut_off(depths: Reals, counts: NDArray[np.intp], at_end: int, step: floa
     near = int(counts[depths < band + step / 2].sum()) - at_end
     far = int(counts[depths < 2 * band + step / 2].sum()) - near - at_end
     # A crest that is flat by nature slows down before it arrives. A clipped one does not.
-    if far and near > 2 * far + 3 * math.sqrt(far):
+    if far and near > max(2 * far + 3 * math.sqrt(far), _LINGERING_SHARE * at_end):
         return False
     # The height of a parabola that is as wide as the flat, and as steep as its flanks.
     lost = band * at_end / (2 * max(near, 1))
@@ -51,5 +54,5 @@ def _is_cut_off(depths: Reals, counts: NDArray[np.intp], at_end: int, step: floa
 
 
 def _stays(at_end: NDArray[np.bool_]) -> bool:
-    """Two equal samples may merely straddle a crest."""
+    """Sampling in step with the line repeats a few values, and two may straddle a crest."""
     return bool(np.any(at_end[:-2] & at_end[1:-1] & at_end[2:]))

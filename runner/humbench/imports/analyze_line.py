@@ -101,4 +101,4 @@ def _stands_apart(hum: Hum) -> bool:
     """Whether a long record has harmonics that only this line can have made."""
     own = np.abs((hum.harmonics_hz / _SHARED_HZ + 0.5) % 1 - 0.5) > 0.08
     share = float(np.sum(np.abs(hum.phasors[own]) ** 2)) / 2 / (_power(hum) or 1.0)
-    return hum.cycles > 1 and hum.detected and share > 0.5
+    return hum.cycles > 1 and _is_line_related(hum) and share > 0.5

@@ -28,7 +28,8 @@ def find_columns(
     if timed:
         axis = timed[0]
     elif not others or _is_signal(values[first], header, first):
-        axis = None
+        unheaded = (column for column in others if not _is_signal(values[column], header, column))
+        axis = next((column for column in unheaded if _rises_evenly(values[column])), None)
     elif len(others) > 1 and counts_rows(values[first]) and _rises_evenly(values[others[0]]):
         axis = others[0]
 

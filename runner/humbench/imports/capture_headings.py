@@ -46,6 +46,14 @@ class Header:
     settings: str
     interval_s: float | None
 
+    @property
+    def source(self) -> str | None:
+        """The channel, where the settings name only one."""
+        found = set(
+            re.findall(r"^source (CH?[0-9]) *$", self.settings, re.IGNORECASE | re.MULTILINE)
+        )
+        return found.pop() if len(found) == 1 else None
+
     def loose_units(self, kind: Kind) -> list[Unit]:
         return units_in(self.loose, kind)
 
@@ -70,8 +78,8 @@ def read_header(lines: Sequence[str], layout: Layout) -> Header:
     beside = lines[layout.first_row : layout.first_row + _SIDE_HEADER_LINES]
     settings = [layout.cells(line) for line in above]
     settings += [layout.cells(line)[: layout.columns[0]] for line in beside]
-    if len(rows) == 2:  # a setting's name may stand above its value
-        settings += [list(pair) for pair in zip(*rows, strict=False)]
+    if len(rows) == 2:  # a setting's name may stand above its number
+        settings += [list(pair) for pair in zip(*rows, strict=False) if is_number(pair[1])]
     text = "\n".join(" ".join(cells) for cells in settings)
     return Header(headings, loose, text, _stated_interval_s(text))
 

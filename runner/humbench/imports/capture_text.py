@@ -30,6 +30,8 @@ def read_text(path: Path, start: bytes, hints: Hints) -> Capture:
         header = read_header(lines, layout)
         axis, channels = find_columns(lines, layout, header)
         names = [header.headings[column].name or str(n + 1) for n, column in enumerate(channels)]
+        if len(names) == 1 and header.source:
+            names = [header.source]
         chosen = choose_channel(names, hints.channel)
         reader = RowReader(layout, [channels[chosen]] if axis is None else [axis, channels[chosen]])
         for block in itertools.chain([head], blocks):
@@ -57,7 +59,7 @@ def _encoding(start: bytes) -> str:
     """The codec that reads the file as `decode` would, since a large one has to be streamed."""
     start = start.rstrip(_NOT_ASCII)  # the last character may be cut in two
     text = decode(start)
-    if "\0" in text.rstrip("\0"):
+    if text.rstrip("\0").count("\0") > len(text) / 500:
         raise BadInput(
             "it is a binary file, such as a workbook or an oscilloscope's own format; "
             "export the waveform as CSV or text"

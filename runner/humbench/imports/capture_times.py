@@ -34,7 +34,7 @@ def find_interval(times: Reals) -> tuple[float, bool]:
     at = np.arange(0, times.size, times.size // _FITTED // 10 * 10 + 1)
     digits = _Digits(np.concatenate([times[:1000], times[at], times[-1000:]]))
     last_digit = digits.size_at(times[at])
-    if times[-1] - times[0] < _FEWEST_STEPS * last_digit.max() or not interval:
+    if times[-1] - times[0] < _FEWEST_STEPS * np.quantile(last_digit, 0.9) or not interval:
         raise BadInput("its times are rounded too coarsely to show the interval; give --interval")
     interval, offset = np.polyfit(at, times[at] - times[0], 1, w=1 / (last_digit + interval))
     if not _fits(times, times[0] + offset, interval, digits) or _has_gap(times, digits, interval):

@@ -40,7 +40,6 @@ _OTHER = re.compile(r"[kmg]?hz|db[a-zμ]{0,3}|[mμu](?:a|w)|amps?|amperes?|watts
 _BRACKETED = re.compile(r"[(\[{]\s*([^()\[\]{}]*?)\s*[)\]}]")
 _AFTER_A_LINK = re.compile(r"(?:\s(?:in|en|em)\s|/)\s*(\S{1,4})$")
 _WORD = re.compile(r"[^\W\d_]+")
-_LONGEST_SYMBOL = 5
 
 
 def unit_of(heading: str) -> Unit | None:
@@ -53,7 +52,7 @@ def unit_of(heading: str) -> Unit | None:
         if (unit := _known(word)) and not re.search(rf"[?\ufffd]{re.escape(word)}", heading):
             return unit
     for word in marked:
-        if 0 < len(word) <= _LONGEST_SYMBOL and not re.search(r"[0-9]$", word):
+        if re.fullmatch(r"\S*[^\s0-9]", word):  # not a channel's name, nor a remark
             return Unit("other", 1.0, word)
     if words and (_OTHER.fullmatch(words[-1].lower()) or _known(words[-1])):
         return Unit("other", 1.0, heading.split()[-1])

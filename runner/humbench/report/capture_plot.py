@@ -33,7 +33,7 @@ def write_capture_plot(hum: Hum, result: Mapping[str, Any], out: Path) -> None:
     volts = hum.averaged.volts[shown]
     times_s = hum.averaged.start_s + hum.averaged.interval_s * shown
     fitted = hum.at(times_s)
-    unit, factor = ("mV", 1e3) if result["unit"] == "V" else ("counts", 1.0)
+    unit, factor = _unit(hum.peak_to_peak_v, result["unit"])
     label = f"Mean of {hum.cycles} cycles" if hum.cycles > 1 else "Captured"
     lines = {label: volts * factor, "Fit": (fitted + np.mean(volts - fitted)) * factor}
     trace = TracePlot("Time (ms)", f"About the mean ({unit})", times_s * 1e3, lines)
@@ -44,6 +44,13 @@ def write_capture_plot(hum: Hum, result: Mapping[str, Any], out: Path) -> None:
     image = render(plot, stamp, plot_format(out))
     with replacing(out) as partial:
         partial.write_bytes(image)
+
+
+def _unit(span: float, unit: str) -> tuple[str, float]:
+    """One that keeps the tick labels short."""
+    if unit != "V":
+        return ("thousand counts", 1e-3) if span > 1e3 else (unit, 1.0)
+    return ("V", 1.0) if span > 1 else ("mV", 1e3) if span > 1e-3 else ("µV", 1e6)
 
 
 def _extremes(volts: Reals) -> NDArray[np.intp]:
