@@ -4,7 +4,6 @@ On a terminal it asks for whatever the flags leave open. Elsewhere it takes typi
 """
 
 import argparse
-import re
 import sys
 from pathlib import Path
 
@@ -23,8 +22,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "folder", nargs="?", default=Path(), type=Path, help="where to write (default: here)"
     )
-    # argparse before Python 3.14 takes the value -60dB for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?[0-9]")
     defaults = starter.with_defaults({}) | {"currents": "the rating"}
     for key, question in starter.QUESTIONS.items():
         parser.add_argument(_flag(key), help=f"{question.text} (default: {defaults[key]})")
