@@ -36,6 +36,7 @@ class Acquirer:
         self._plan, self._rack, self._watch = plan, rack, watch
         self._peaks_v = dict.fromkeys(("hum", "reference"), _FIRST_SPAN_V * rack.bench.preamp_gain)
         self._smallest_v = 0.0
+        self._steady = False  # whether the last ranging of the hum had nothing to change
 
     @property
     def gives_traces(self) -> bool:
@@ -48,21 +49,8 @@ class Acquirer:
                 Sweep("line", HUM_WINDOW_S, 0, plan.averages)
             )
             return
-        single = into.traces["hum_sweep"] = self.ranged("hum")
-        sweep = Sweep("line", HUM_WINDOW_S, self._peaks_v["hum"], plan.averages)
-        if plan.acquisition == "fast":
-            window_s = long_record_s(plan)
-            record = Sweep("line", window_s, sweep.peak_v, 1, round(window_s * _RECORD_RATE_HZ))
-            trace = self._unclipped(record, self._take)
-            if trace.volts.size * trace.interval_s < window_s * (1 - LINE_TOLERANCE):
-                raise Implausible(
-                    f"The oscilloscope gave less than the {window_s:.2f} s asked for."
-                )
-        else:
-            trace = self._unclipped(sweep, self._average)
-            _require_within(trace, single)
-            trace = thinned(trace, _SCREEN_RATE_HZ)
-        into.traces["hum"] = trace
+        acquire = self._recorded if plan.acquisition == "fast" else self._averaged
+        into.traces["hum_sweep"], into.traces["hum"] = acquire()
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:
         """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""
@@ -83,27 +71,59 @@ class Acquirer:
     def ranged(self, signal: str) -> Trace:
         """An unaveraged sweep that is settled and fills the screen, from the last range on."""
         drift_waits = 0
-        for _ in range(_MOST_SWEEPS):
+        for sweeps in range(_MOST_SWEEPS):
             asked_v = self._peaks_v[signal]
             trace = self._take(Sweep("line", HUM_WINDOW_S, asked_v))
             if trace.peak_v > _COARSEST_RANGE_STEP * asked_v:
                 self._smallest_v = trace.peak_v
-            fill = float(np.abs(trace.volts).max()) / trace.peak_v
-            can_shrink = trace.peak_v > 1.01 * self._smallest_v
             if trace.clipped:
                 self._peaks_v[signal] = 4 * trace.peak_v
             elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
                 drift_waits += 1
                 self._watch.pause(min(0.025 * 2**drift_waits, 2.0))
-            elif fill > _FULLEST or (fill < _EMPTIEST and can_shrink):
-                self._peaks_v[signal] = trace.peak_v * max(fill, 0.02) / _AIM
+            elif not self._fills_the_screen(trace):
+                self._peaks_v[signal] = trace.peak_v * max(_fill(trace), 0.02) / _AIM
             else:
+                self._steady = signal == "hum" and not sweeps
                 return trace
         raise BenchFault(
             "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, "
             "or keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe "
             "factor and the generator's AM depth."
         )
+
+    def _averaged(self) -> tuple[Trace, Trace]:
+        single = self.ranged("hum")
+        sweep = Sweep("line", HUM_WINDOW_S, self._peaks_v["hum"], self._plan.averages)
+        average = self._unclipped(sweep, self._average)
+        _require_within(average, single)
+        return single, thinned(average, _SCREEN_RATE_HZ)
+
+    def _recorded(self) -> tuple[Trace, Trace]:
+        """While the range holds, a record's own start serves as its ranging sweep."""
+        if tried := self._steady:
+            record = self._record(self._long_sweep())
+            single = replace(record, volts=record.volts[: round(HUM_WINDOW_S / record.interval_s)])
+            unsettled = record.clipped or _is_offset(single) or self._drifts(single)
+            if not unsettled and self._fills_the_screen(single):
+                return single, record
+        single = self.ranged("hum")
+        self._steady &= not tried  # or a bench that always drifts would pay for two records
+        return single, self._unclipped(self._long_sweep(), self._record)
+
+    def _long_sweep(self) -> Sweep:
+        window_s = long_record_s(self._plan)
+        return Sweep("line", window_s, self._peaks_v["hum"], 1, round(window_s * _RECORD_RATE_HZ))
+
+    def _record(self, sweep: Sweep) -> Trace:
+        record, window_s = self._take(sweep), sweep.window_s
+        if record.volts.size * record.interval_s < window_s * (1 - LINE_TOLERANCE):
+            raise Implausible(f"The oscilloscope gave less than the {window_s:.2f} s asked for.")
+        return record
+
+    def _fills_the_screen(self, trace: Trace) -> bool:
+        can_shrink = trace.peak_v > 1.01 * self._smallest_v
+        return _fill(trace) <= _FULLEST and (_fill(trace) >= _EMPTIEST or not can_shrink)
 
     def _drifts(self, trace: Trace) -> bool:
         """After a level step, the AC coupling recovers with a slope that would pass for hum."""
@@ -154,6 +174,10 @@ class Acquirer:
         if not volts > 0:
             raise Implausible("A peak-to-peak reading must be above zero.")
         return volts
+
+
+def _fill(trace: Trace) -> float:
+    return float(np.abs(trace.volts).max()) / trace.peak_v
 
 
 def _is_offset(trace: Trace) -> bool:

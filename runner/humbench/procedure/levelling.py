@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ, decibels
 from humbench.plan.units import format_quantity
@@ -19,6 +20,7 @@ _COARSE_TOLERANCE = 0.012  # for a generator with 0.1 dB steps, or a restless re
 _FINE_TRIES = 5
 _START_BELOW_DB = 25.0
 _LARGEST_RISE_DB = 15.0
+_FURTHEST_GUESS_DB = 0.5
 _LOWEST_SHARE = 0.7  # of the calibration voltage, under 10.5
 _DEAD_V = 0.005
 
@@ -33,7 +35,7 @@ class Rf:
         self._rack, self._logbook = rack, logbook
         self._window = Window(0.0, 0.0, 0.0, 0.0)
         self._on = False
-        self._levelled: dict[tuple[float | None, float | None], float] = {}
+        self._levelled: dict[tuple[float, float], float] = {}  # by frequency and attenuation
         self._resume_dbm: float | None = None
         retrier.restorers.update(generator=self._restore, attenuator=self._restore_attenuator)
 
@@ -62,8 +64,9 @@ class Rf:
         generator = self._rack.generator
         self._restore_attenuator()
         generator.stop_am()
-        start = self._levelled.get((hz, self.attenuation_db), self._resume_dbm)
-        start = self.dbm if start is None else start
+        start = self._levelled.get(self._place(hz))
+        if start is None:
+            start = self.dbm if self._resume_dbm is None else self._resume_dbm + self._trend_db(hz)
         if start < self.dbm or not self._on:
             self._set_level(start)
         generator.set_frequency(hz)
@@ -94,7 +97,7 @@ class Rf:
             on_target = abs(volts - aim_v) <= tolerance * target_v and self.dbm >= window.low
             low_enough = blocked and may_stay_low and _LOWEST_SHARE <= volts / target_v <= 1
             if on_target or low_enough:
-                self._resume_dbm = self._levelled[self.frequency_hz, self.attenuation_db] = self.dbm
+                self._resume_dbm = self._levelled[self._place(self.frequency_hz)] = self.dbm
                 return reading
             near_tries += abs(rise_db) < 0.2
             floored = self.dbm <= self._rack.generator.level_range()[0] and rise_db < 0
@@ -118,6 +121,20 @@ class Rf:
         self._rack.generator.start_am(REFERENCE_DEPTH, rate_hz)
         yield
         self._rack.generator.stop_am()
+
+    def _place(self, hz: float | None) -> tuple[float, float]:
+        return hz or 0.0, self.attenuation_db or 0.0
+
+    def _trend_db(self, hz: float) -> float:
+        """How much more the next frequency will need, if the last two were on a slope."""
+        last_two = list(islice(reversed(self._levelled.items()), 2))
+        if len(last_two) < 2:
+            return 0.0
+        ((last_hz, last_db), last_dbm), ((first_hz, first_db), first_dbm) = last_two
+        if not (first_hz < last_hz < hz and last_hz == self.frequency_hz):
+            return 0.0
+        slope = (last_dbm - last_db - first_dbm + first_db) / (last_hz - first_hz)
+        return min(max(slope * (hz - last_hz), -_FURTHEST_GUESS_DB), _FURTHEST_GUESS_DB)
 
     def _set_level(self, dbm: float) -> None:
         """Every level goes through here, so none is ever above the window."""
