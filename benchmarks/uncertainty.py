@@ -3,7 +3,8 @@
 Usage: python benchmarks/uncertainty.py [BENCHES]
 
 Each bench runs both methods once, under `decision: guarded`, with the default tolerances. The DUT
-is up to 1 dB over its limit, so every pass is a false one. Exits 1 if a target is missed.
+is up to 1 dB over its limit, so every pass is a false one. A bench whose errors add up to more
+than 8.6 allows gives no figure, and another is drawn. Exits 1 if a target is missed.
 """
 
 import random
@@ -46,7 +47,7 @@ def trial(seed):
     }
     with Rig(simulation, filter=REFERENCE_FILTER) as rig:
         ran = rig.run(**plan)
-    assert ran.result["status"] == "complete", (seed, ran.reason)
+    assert ran.result["status"] == "complete" or ran.reason.startswith("8.6"), (seed, ran.reason)
     return [
         (
             f"{point['method']}, {plan['estimator']}",
@@ -59,11 +60,14 @@ def trial(seed):
 
 
 def main(benches=500):
-    groups = defaultdict(list)
-    for points in harness.in_parallel(trial, range(benches)):
-        for name, *point in points:
-            groups[name].append(point)
-            groups["all points"].append(point)
+    groups, drawn, measured = defaultdict(list), 0, 0
+    while measured < benches:
+        for points in harness.in_parallel(trial, range(drawn, drawn + benches - measured)):
+            drawn, measured = drawn + 1, measured + bool(points)
+            for name, *point in points:
+                groups[name].append(point)
+                groups["all points"].append(point)
+    print(f"{measured} benches measured; 8.6 stopped {drawn - measured} more")
     targets = harness.Targets()
     for name, points in sorted(groups.items()):
         inside, passed, mean_db = (

@@ -109,3 +109,12 @@ def test_noise_and_hum_are_no_disturbance(hum_db):
     hum = measure_hum(trace(truth, 60), 60, POLE)
     sweeps = [trace(truth, 60, averages=1, seed=seed) for seed in range(1, 30)]
     assert not any(find_disturbance(hum, sweep, POLE) for sweep in sweeps)
+
+
+def test_a_harmonic_is_listed_at_its_size_or_not_at_all():
+    truth = harmonics("sine", -70)
+    found = np.array(
+        [measure_hum(trace(truth, 60, seed=s), 60, POLE).amplitudes_v for s in range(20)]
+    )
+    assert found[:, 0] == pytest.approx(abs(truth[0]), rel=0.03)
+    assert np.count_nonzero(found[:, 1:]) <= 3  # of 300 that hold only noise

@@ -89,6 +89,15 @@ def test_the_reference_has_the_schemas_keys_defaults_and_choices(kind):
             assert json.dumps(choice).strip('"') in meaning, name
 
 
+def test_the_virtual_benchs_page_has_the_schemas_keys_and_choices():
+    text = (ROOT / "docs/virtual-bench.md").read_text(encoding="utf-8")
+    keys = keys_of(load_schema("simulation.schema.json"))
+    leaves = {name for name in keys if not any(other.startswith(f"{name}.") for other in keys)}
+    assert set(re.findall(r"(?m)^\| `([\w.]+)` \|[^|]*\|[^|]*\|$", text)) == leaves
+    choices = keys["faults.kind"]["enum"] + keys["dut.shape"]["enum"]
+    assert [choice for choice in choices if f"`{choice}`" not in text] == []
+
+
 @pytest.mark.parametrize(("kind", "read"), [("plan", plan_with), ("bench", bench_with)])
 def test_the_schemas_defaults_are_the_readers(kind, read):
     keys = load_schema(f"{kind}.schema.json")["properties"]

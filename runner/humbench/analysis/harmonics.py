@@ -9,10 +9,11 @@ from statistics import NormalDist
 import numpy as np
 
 from humbench.analysis import signals
-from humbench.analysis.signals import Phasors
+from humbench.analysis.signals import Phasors, Reals
 
 # A harmonic's power in units of noise variance, where noise alone gives 2.
 _KEPT_ABOVE = 6.0
+_LISTED_ABOVE = 14.0
 _DETECTED_ABOVE = 20.0
 _DETECTED_TOGETHER_DEVIATIONS = 5.0
 _BOUND_MARGIN_SIGMAS = 9.0
@@ -29,6 +30,7 @@ class Estimate:
     deviation: float
     detected: bool
     phasors: Phasors
+    amplitudes: Reals  # zero for a harmonic that noise could have made
 
 
 def estimate_harmonics(measured: Phasors, sigma: float) -> Estimate:
@@ -47,7 +49,8 @@ def estimate_harmonics(measured: Phasors, sigma: float) -> Estimate:
     else:
         reading += _BOUND_MARGIN_SIGMAS * sigma
     deviation = _SCATTER_FACTOR * max(float(trials.std()), 2 * sigma)
-    return Estimate(reading, deviation, detected, phasors)
+    amplitudes = sigma * np.sqrt(np.where(power > _LISTED_ABOVE, power - 2, 0.0))
+    return Estimate(reading, deviation, detected, phasors, amplitudes)
 
 
 def _shrunk(phasors: Phasors, sigma: float) -> Phasors:

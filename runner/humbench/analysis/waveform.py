@@ -25,7 +25,7 @@ class Hum:
     noise_v: float  # standard uncertainty of harmonic_v
     line_hz: float
     phasors: Phasors  # harmonics 1, 2, ... with the noise bias removed, still filtered
-    amplitudes_v: Reals  # their peak amplitudes before the filter
+    amplitudes_v: Reals  # their peak amplitudes before the filter; zero if lost in the noise
     averaged: Trace  # what peak_to_peak_v was read from
     cycles: int  # how many cycles were averaged here; 1 for a sweep
     unlocked: Trace | None  # what averaging a long record removed
@@ -65,7 +65,7 @@ def measure_hum(trace: Trace, line_hz: float, declared: Filter | None) -> Hum:
         noise_v=estimate.deviation,
         line_hz=fit.line_hz,
         phasors=estimate.phasors * gain,
-        amplitudes_v=np.abs(estimate.phasors),
+        amplitudes_v=estimate.amplitudes,
         averaged=averaged,
         cycles=cycles,
         unlocked=unlocked,

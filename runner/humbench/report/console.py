@@ -129,7 +129,8 @@ class LiveConsole:
                 self.console.print(f"{lead}: {', '.join(words)}.")
 
     def _detail(self, words: str) -> None:
-        self.console.print(plain(f"    {words}", "dim"))
+        for line in plain(words).wrap(self.console, max(self.console.width - 4, 20)):
+            self.console.print(f"    {line.plain.rstrip()}", style="dim")
 
     def _show_bar(self, activity: str) -> None:
         if not self.console.is_terminal or self.console.is_dumb_terminal:

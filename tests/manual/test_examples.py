@@ -1,0 +1,68 @@
+"""The manual's examples are run as they stand, and its links are followed."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from humbench import api
+from humbench.cli import COMMANDS
+from support.commands import humbench
+
+ROOT = Path(__file__).parents[2]
+PAGES = {
+    file.relative_to(ROOT).as_posix(): file.read_text(encoding="utf-8")
+    for file in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", PAGES[page])
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_a_pages_commands_work_in_order_and_print_what_it_shows(page, tmp_path):
+    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, *shown = step.splitlines()
+        program, *words = shlex.split(command, comments=True)
+        assert program == "humbench"
+        done = humbench(*words, cwd=tmp_path)
+        assert done.returncode == 0, (command, done.stderr)
+        assert set(shown) - {"", "..."} <= {line.rstrip() for line in done.stdout.splitlines()}
+
+
+def test_the_python_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (example,) = blocks("docs/automation.md", "python")
+    exec(example, {})
+    assert capsys.readouterr().out.split()[:2] == ["4", "pass"]
+    assert (tmp_path / "work/report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_virtual_benchs_example(tmp_path):
+    (example,) = blocks("docs/virtual-bench.md", "yaml")
+    bench = tmp_path / "bench.yaml"
+    bench.write_text(example, encoding="utf-8")
+    plan, _ = api.init(tmp_path / "work", frequencies="50 MHz")
+    outcome = api.run(plan, bench, out=tmp_path / "run")
+    assert outcome.result["verdict"] == "fail"
+    assert outcome.result["points"][0]["hum_db"] == pytest.approx(-52, abs=0.5)
+
+
+def test_every_public_function_and_command_is_in_the_manual():
+    manual = "".join(PAGES.values())
+    assert [name for name in api.__all__ if not re.search(rf"`(api\.)?{name}[(`]", manual)] == []
+    assert [name for name in COMMANDS if f"humbench {name}" not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (ROOT / page).parent / (name or Path(page).name)
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [
+                re.sub(r"[^\w-]", "", "-".join(it.lower().split())) for it in headings
+            ]
