@@ -128,6 +128,13 @@ def test_lines_without_a_sample_at_the_ends_are_counted(read):
     assert "left out: 3, from line 2" in capture.notes[0]
 
 
+@pytest.mark.parametrize("time", ["", "n/a", "#DIV/0!", "about -10.04", "－１０．０４"])
+def test_a_first_row_with_a_bad_time_does_not_hide_the_units(read, time):
+    capture = read(["t (ms),U (mV)", f"{time},12.5", *rows("{ms:.4f},{mv}")])
+    assert_is_the_waveform(capture)
+    assert "left out: 1, from line 2" in capture.notes[0]
+
+
 def changed(index, line):
     return ["t (s),U (V)", *rows()[:index], line, *rows()[index + 1 :]]
 

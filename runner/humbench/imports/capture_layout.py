@@ -18,6 +18,7 @@ _WITH_UNIT = re.compile(rf"(?:{NUMBER})?\s*[munµμ]?[sv]", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 # No instrument writes a whole number so; these are halves of a number cut at its decimal comma.
 _HALF_A_NUMBER = re.compile(r"-0|0[0-9]+(?:e[+-]?[0-9]+)?", re.IGNORECASE)
+_LOST_TIME = re.compile(r"|[Nn]/?[Aa]|#[A-Z/0#]*[!?]?|.*\d[.,．]\d+(?:[Ee][+-]?\d+)?")
 _SAMPLED_LINES = 200
 _FEWEST_ROWS = 2
 
@@ -126,9 +127,14 @@ def _first_row(lines: Sequence[str], separator: str, columns: Sequence[int]) -> 
         cells = split(lines[index], separator)
         return all(is_number(cell_at(cells, column)) for column in wanted)
 
+    def has_lost_its_time(index: int) -> bool:
+        time, *values = (cell_at(split(lines[index], separator), column) for column in columns)
+        measured = any(is_number(value) and not value.isdigit() for value in values)
+        return measured and bool(_LOST_TIME.fullmatch(time))
+
     first = next(index for index in range(len(lines)) if has_numbers(index, columns))
-    # A row with a time but a bad value is a sample to complain of, not a heading.
-    while first and has_numbers(first - 1, columns[:1]):
+    # A row with a bad time or value is a sample to complain of. As a heading it would hide units.
+    while first and (has_numbers(first - 1, columns[:1]) or has_lost_its_time(first - 1)):
         first -= 1
     return first
 
