@@ -54,6 +54,7 @@ def trial(seed):
             abs(point["judged_db"] - hum_db) <= point["uncertainty_db"],
             point["verdict"] == "pass",
             point["uncertainty_db"],
+            (2 * (point["judged_db"] - hum_db) / point["uncertainty_db"]) ** 2,
         )
         for point in ran.points
     ]
@@ -70,11 +71,12 @@ def main(benches=500):
     print(f"{measured} benches measured; 8.6 stopped {drawn - measured} more")
     targets = harness.Targets()
     for name, points in sorted(groups.items()):
-        inside, passed, mean_db = (
+        inside, passed, mean_db, squared = (
             sum(column) / len(points) for column in zip(*points, strict=True)
         )
         figure = f"{name} ({len(points)}): mean U {mean_db:.2f} dB, truth inside {inside:.1%}"
         targets.show(figure, "93 to 99 %", 0.93 <= inside <= 0.99)
+        print(f"  rms of error over standard uncertainty {squared**0.5:.2f}")
         targets.show(f"  false passes {passed:.1%}", "under 2.5 %", passed < 0.025)
     return targets.exit_code
 
