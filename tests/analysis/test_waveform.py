@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.disturbance import find_disturbance
 from humbench.analysis.signals import response
 from humbench.analysis.tone import measure_tone
@@ -100,7 +101,6 @@ def test_a_disturbance_that_averaging_hides_is_found(hz):
     for found in (from_sweep, find_disturbance(record, None, POLE)):
         assert found.hz == pytest.approx(hz, abs=6)
         assert in_db(found.peak_to_peak_v) == pytest.approx(-60, abs=1)
-        assert not found.on_harmonic
 
 
 @pytest.mark.parametrize("hum_db", [-120, -80, -40])
@@ -118,3 +118,16 @@ def test_a_harmonic_is_listed_at_its_size_or_not_at_all():
     )
     assert found[:, 0] == pytest.approx(abs(truth[0]), rel=0.03)
     assert np.count_nonzero(found[:, 1:]) <= 3  # of 300 that hold only noise
+
+
+@pytest.mark.parametrize("options", [{}, LONG])
+@pytest.mark.parametrize("line_hz", [50, 60])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_an_average_that_lost_a_decibel_is_told_from_one_that_lost_none(shape, line_hz, options):
+    def lost_v(single_db, average_db, seed):
+        single = trace(harmonics(shape, single_db, line_hz), line_hz, averages=1, seed=seed)
+        average = trace(harmonics(shape, average_db, line_hz), line_hz, seed=seed + 99, **options)
+        return lost_hum_v(average, single, line_hz, POLE)
+
+    assert in_db(lost_v(-50, -51, 0)) == pytest.approx(-50, abs=0.2)
+    assert [lost_v(db, db, -db) for db in range(-100, -40, 5)] == [None] * 12

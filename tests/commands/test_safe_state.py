@@ -164,3 +164,17 @@ def test_a_stations_software_answers_the_prompts():
         {"action": "read", "role": "power_analyzer", "quantity": "current", "unit": "A"},
     ):
         assert {"event": "prompt", **expected, "simulated": True} in asked
+
+
+def test_the_operator_hears_why_before_being_asked_to_switch_off():
+    def interrupt(event):
+        if event["event"] == "floor":
+            raise KeyboardInterrupt
+        if event["event"] == "stop":
+            live.extend(rig.left_on)
+
+    live = []
+    with Rig(instruments=BY_HAND) as rig:
+        names = [event["event"] for event in rig.run(interrupt).events]
+    assert names[names.index("stop") :] == ["stop", "prompt", "prompt", "safe_state", "end"]
+    assert live == ["load", "supply"]  # what is programmable was off already

@@ -24,6 +24,7 @@ DELTA_DB = -19.27 - 20 * math.log10(100) + 20 * math.log10(92 / 100)  # 9.10
         (f"{DELTA} --gain 1", DELTA_DB + 40),
         ("--va -800mV --vb -.7V --vpp 92mVp-p --gain 100", DELTA_DB),
         ("--va=−0.8v --vb=−700MV --vpp 920µV --gain 1", DELTA_DB),
+        ("--va -800 mV --vb -0.7 V --vpp 92 mV --gain 40 dB", DELTA_DB),
         ("--vref 900mV --vhum 90mV", -60.04),
         ("--sideband -72dBc", -72 + 20 * math.log10(4) - 0.004),
         ("--sideband 72dB", -72 + 20 * math.log10(4) - 0.004),

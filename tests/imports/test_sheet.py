@@ -214,3 +214,9 @@ def test_the_manuals_sheet_passes_the_tap_plan():
     root = Path(__file__).parents[2]
     sheet = re.search(r"```csv\n(.*?)```", (root / "docs/calc.md").read_text("utf-8"), re.S)[1]
     assert worked(sheet, (root / "plans/tap.yaml").read_text("utf-8"))["verdict"] == "pass"
+
+
+def test_volts_typed_as_millivolts_do_not_pass():
+    result = worked(HEADER + "5,10,800,700,0.0465\n", PLAN)
+    assert result["verdict"] == "inconclusive"
+    assert "check the units" in result["points"][0]["warnings"][0]

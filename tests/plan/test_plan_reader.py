@@ -290,3 +290,17 @@ def test_the_supply_as_data_sheets_write_it(voltage):
 def test_a_pasted_code_fence_is_named():
     (error,) = errors_of(parse_plan, f"\n```yaml\n{PLAN}```\n".encode(), "plan.yaml")
     assert error.startswith("plan.yaml:2:1: this line was copied")
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "fix"),
+    [
+        ("60 Hz", "50", "as in 50 Hz"),
+        ("-60 dB", "0.06", "as in 0.06 %"),
+        ("-60 dB", "60", "as in 60 dB"),
+        ("-60 dB", "60 %", "to 50 %"),
+    ],
+)
+def test_a_suggested_unit_suits_the_value(good, bad, fix):
+    with pytest.raises(BadInput, match=fix):
+        plan_with(good, bad)

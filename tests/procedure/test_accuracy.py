@@ -123,7 +123,12 @@ def test_a_disturbance_off_the_line_is_flagged():
 def test_hum_that_averaging_lost_does_not_pass():
     slipping = dut(-50) | {"line": {"supply_slip": "0.2 Hz"}}
     limits = [{"max": "-55 dB"}]
-    assert measure(slipping, limits=limits).result["verdict"] == "inconclusive"
+    ran = measure(slipping, limits=limits)
+    (lost,) = ran.points
+    assert (ran.result["verdict"], ran.result["hints"]) == ("inconclusive", [])
+    assert "averaging_loss" in lost["flags"]
+    assert lost["hum_db"] < -55 < -50 < lost["hum_db"] + lost["uncertainty_db"]
+    assert "acquisition: fast" in ran.result["warnings"][0]
     (point,) = measure(slipping, limits=limits, acquisition="fast").points
     assert (point["verdict"], round(point["hum_harmonic_db"])) == ("fail", -50)
 
@@ -153,3 +158,13 @@ def test_a_plan_with_no_limits_has_nothing_to_judge():
 def test_the_hint_names_the_cause(kind, cause):
     ran = measure({"dut": {"kind": kind, "gain": "0 dB"}}, currents=["10 A", "14 A"])
     assert cause in ran.result["hints"][0]["cause"]
+
+
+def test_one_current_cannot_tell_saturation_from_ripple():
+    assert measure().result["hints"][0]["cause"] == "supply ripple or saturation"
+
+
+def test_a_guarded_pass_allows_for_a_tone_that_read_low():
+    low_gain = dut(-54.9) | {"actual": {"preamp_gain": 85}}  # 1.4 dB, which 8.6 lets through
+    (point,) = measure(low_gain, limits=[{"max": "-55 dB"}], decision="guarded").points
+    assert (point["verdict"], point["flags"]) == ("inconclusive", ["tone_differs"])

@@ -78,6 +78,22 @@ def test_a_preamplifier_that_dies_does_not_read_as_a_perfect_dut():
     assert len(ran.points) == 1
 
 
+@pytest.mark.parametrize(
+    ("acquisition", "after_s"), [("standard", 0.5), ("standard", 2.5), ("fast", 0.5)]
+)
+def test_a_preamplifier_that_dies_mid_average_spoils_no_point(acquisition, after_s):
+    with Rig({"dut": {"hum": "-52 dB"}}) as rig:
+
+        def strike(event):
+            if event["event"] == "point":
+                at_s = rig.world.now() + after_s
+                rig.lab.faults.pending.append(Fault("dead_preamp", at=at_s))
+
+        ran = rig.run(strike, acquisition=acquisition, **TWO_POINTS)
+    assert_stopped(ran, "No 400 Hz tone")
+    assert len(ran.points) == 1
+
+
 @pytest.mark.parametrize("role", ["supply", "load"])
 def test_power_is_never_switched_back_on(role):
     with Rig(timeout="0.2 s") as rig:

@@ -97,3 +97,9 @@ def test_a_failing_plug_in_is_named_and_leaves_the_old_file(empty, here, monkeyp
     offer(monkeypatch, lambda run, path: None)
     assert "wrote nothing" in refusal(capsys, empty, "--format", "lims")
     assert [path.read_bytes() for path in here.iterdir()] == [b"old"]
+
+
+def test_a_plan_is_never_overwritten(here, capsys):
+    (here / "tap.yaml").write_bytes(b"version: 1")
+    assert "may be a plan" in refusal(capsys, "run", "--format", "csv", "--out", "tap.yaml")
+    assert (here / "tap.yaml").read_bytes() == b"version: 1"

@@ -11,13 +11,13 @@ HERE = Path(__file__).parent
 # Each one's digest, verdict, points, and the hum that its virtual DUT was given.
 RUNS = {
     "format-1-resumed": (
-        "252fe8f5faef30ad01bbde95e65464cd7bcde604499f063b5397d6525b0fa743",
+        "d80d2b0e91a700a55110d7945395ef3e165a3fde85fca06f4898b508be1082b9",
         "pass",
         3,
         -58,
     ),
     "format-1-fast": (
-        "a39d45ab9d69e58c5145ea5d2afde2059f6438caed5b5871aaf318ccd3175f8e",
+        "36d5b510bf4ca5a9344caecfcd71686f7a186b569e4ee781610cda37ba1fac69",
         "fail",
         1,
         -52,

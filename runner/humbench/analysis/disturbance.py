@@ -18,7 +18,6 @@ _SHARE_OF_HUM = 0.15  # below this, trigger jitter or a drifting line could be t
 class Disturbance:
     hz: float
     peak_to_peak_v: float
-    on_harmonic: bool  # then it is probably hum, from a supply that runs free of the mains
 
 
 def find_disturbance(hum: Hum, single: Trace | None, declared: Filter | None) -> Disturbance | None:
@@ -41,9 +40,4 @@ def find_disturbance(hum: Hum, single: Trace | None, declared: Filter | None) ->
         _SHARE_OF_HUM * hum.peak_to_peak_v / 2,
     ):
         return None
-    from_harmonic_hz = np.abs(hum.harmonics_hz - hz[peak]).min()
-    return Disturbance(
-        hz=float(hz[peak]),
-        peak_to_peak_v=2 * float(amplitudes[peak]),
-        on_harmonic=bool(from_harmonic_hz < 0.3 / signals.duration_s(unlocked)),
-    )
+    return Disturbance(hz=float(hz[peak]), peak_to_peak_v=2 * float(amplitudes[peak]))

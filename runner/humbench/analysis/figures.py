@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from humbench.analysis import formulas, uncertainty
+from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.disturbance import find_disturbance
 from humbench.analysis.formulas import decibels
 from humbench.analysis.sidebands import Sideband, carrier, line_sidebands, sideband
@@ -165,6 +166,8 @@ def _add_harmonics(
     if found := find_disturbance(hum, single, bench.filter):
         figures.flags.append("unlocked_disturbance")
         figures.disturbance = {"frequency_hz": found.hz, "level_db": level_db(found.peak_to_peak_v)}
-        if found.on_harmonic and single:
-            unaveraged = measure_hum(single, hum.line_hz, bench.filter)
-            figures.unaveraged_db = level_db(unaveraged.harmonic_v)
+    if single and (
+        lost_v := lost_hum_v(measurement.traces["hum"], single, hum.line_hz, bench.filter)
+    ):
+        figures.flags.append("averaging_loss")
+        figures.unaveraged_db = level_db(lost_v)

@@ -41,6 +41,11 @@ def suggest_cause(clues: Sequence[Clue]) -> tuple[str, str] | None:
             "This may be ferrite saturation: the hum depends on the carrier's frequency. "
             "A second current would tell."
         )
+    if growth is None and worst.current_a and worst.strongest_harmonic == 2:
+        return "supply ripple or saturation", (
+            "This may be supply ripple or ferrite saturation: the hum is mostly at twice the line "
+            "frequency. A second current would tell."
+        )
     steady = "" if growth is None else ", and it barely follows the current"
     if worst.strongest_harmonic == 2:
         return "supply ripple", (

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from humbench.analysis.figures import Figures
-from humbench.analysis.uncertainty import Budget, floor_uncertainty_db
+from humbench.analysis.uncertainty import COVERAGE_FACTOR, Budget, floor_uncertainty_db
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
+from humbench.analysis.verification import WARNING_DB
 from humbench.plan.model import Plan
 
 
@@ -27,7 +28,10 @@ class Judgement:
     flags: list[str]
 
 
-def judge_point(figures: Figures, floor: Floor, limit_db: float | None, plan: Plan) -> Judgement:
+def judge_point(
+    figures: Figures, floor: Floor, limit_db: float | None, plan: Plan, tone_error_db: float
+) -> Judgement:
+    """`tone_error_db` is how far off the tone read at 8.6."""
     flags = list(figures.flags)
     # Noise in a peak-to-peak floor is not coherent with anything, so the harmonics are compared.
     coherent_db = floor_uncertainty_db(
@@ -44,10 +48,18 @@ def judge_point(figures: Figures, floor: Floor, limit_db: float | None, plan: Pl
     near_floor = judged_db - floor.judged_db(plan) < NEAR_FLOOR_DB
     if near_floor:
         flags.append("near_floor")
-    guard_db = budget.expanded_db if plan.decision == "guarded" else 0.0
+    doubt_db = budget.expanded_db
+    if abs(tone_error_db) > max(doubt_db, WARNING_DB):
+        flags.append("tone_differs")
+        doubt_db = abs(tone_error_db)
+    guard_db = doubt_db if plan.decision == "guarded" else 0.0
     verdict = judge(
         round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor
     )
-    if verdict == "pass" and judge(figures.unaveraged_db or judged_db, limit_db) == "fail":
-        verdict = "inconclusive"  # the average passes only because it lost the hum
+    if (unaveraged_db := figures.unaveraged_db) is not None:
+        # The truth can only be worse than the average, so a fail stands.
+        lost_db = max(unaveraged_db - judged_db, 0.0)
+        budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
+        if verdict == "pass" and judge(unaveraged_db, limit_db, guard_db=guard_db) != "pass":
+            verdict = "inconclusive"
     return Judgement(judged_db, budget, verdict, flags)

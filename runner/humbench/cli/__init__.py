@@ -30,6 +30,8 @@ COMMANDS = {
     "completion": "print a script that completes commands in a shell",
 }
 _NEGATIVE_QUANTITY = re.compile(r"-\.?[0-9]")
+_BARE_NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+")
+_UNIT = re.compile(r"(?i:[kmuµμn]?v|[kmg]?hz|[muµμn]s|dbc?)|A|s|%")
 
 
 class _ShowVersion(argparse.Action):
@@ -67,6 +69,19 @@ def build_parser(wanted: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _with_units_joined(words: list[str]) -> list[str]:
+    """`--va 800 mV` reaches a program as three words."""
+    if words[:1] not in (["calc"], ["analyze"], ["init"]):
+        return words
+    joined = words[:2]
+    for word in words[2:]:
+        if _UNIT.fullmatch(word) and _BARE_NUMBER.fullmatch(joined[-1]):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on small fits, more threads only spin
@@ -77,7 +92,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         import argcomplete
 
         argcomplete.autocomplete(build_parser(list(COMMANDS)))
-    arguments = build_parser(words[:1]).parse_args(words or ["--help"])
+    arguments = build_parser(words[:1]).parse_args(_with_units_joined(words) or ["--help"])
     try:
         code = int(arguments.execute(arguments))
         sys.stdout.flush()

@@ -20,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.procedure.briefing import brief
+    from humbench.report.rows import counted
     from humbench.report.terminal import duration, make_console, plain
 
     briefing = brief(arguments.plan, arguments.bench)
@@ -50,12 +51,13 @@ def execute(arguments: argparse.Namespace) -> int:
     time = briefing.estimate
     parts = {
         "calibration": time.calibration_s,
-        f"floor, at {briefing.floor_points} places": time.floor_s,
+        f"floor, at {counted(briefing.floor_points, 'place')}": time.floor_s,
         "measuring": time.points_s,
         "warm-up, chamber and soaks": time.waiting_s,
     }
     section(
-        f"{briefing.points} points, in about {duration(time.total_s)} besides the operator's time",
+        f"{counted(briefing.points, 'point')}, in about {duration(time.total_s)} "
+        "besides the operator's time",
         [f"{name}: {duration(seconds)}" for name, seconds in parts.items() if seconds],
     )
     return Exit.OK

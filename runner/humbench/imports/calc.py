@@ -18,6 +18,9 @@ METHOD_READINGS = {
 SETTINGS = {"gain": "one-db-delta", "step": "one-db-delta", "depth": "differential-voltage"}
 GAIN_ADVICE = "--gain 100 for the standard's preamplifier, or --gain 1 if there is none"
 
+# A unit taken a thousand times too small gives such a figure; no bench does.
+CREDIBLE_DB = -100.0
+
 _FIGURES = {"db": ("db",), "percent": ("percent",)}
 _CHOICES = "--va, --vb, --vpp and --gain; --vref and --vhum; --sideband; --db; or --percent"
 _PEAK_TO_PEAK = (1e-12, 1e6, "give the peak-to-peak voltage, which is above zero")
@@ -74,6 +77,8 @@ def calc(
             "the hum comes to 100 % or more, which no carrier has; check the units"
             + " and the gain" * (method == "one-db-delta")
         )
+    if method in METHOD_READINGS and result["hum_db"] < CREDIBLE_DB:
+        result.setdefault("warnings", []).append("this is below any bench's floor; check the units")
     idle = [name for name in SETTINGS if name in given and SETTINGS[name] != method]
     return {
         "method": method if method in METHOD_READINGS else None,

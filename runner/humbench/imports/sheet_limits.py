@@ -8,6 +8,7 @@ from typing import Any
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
 from humbench.analysis.verdicts import judge
 from humbench.errors import BadInput
+from humbench.imports.calc import CREDIBLE_DB
 from humbench.plan.model import Bench, Filter, Plan, Point, SignalPath
 from humbench.plan.points import limit_for
 from humbench.plan.problems import quoted, suggestion
@@ -24,17 +25,19 @@ def judge_row(point: Mapping[str, Any], plan: Plan) -> dict[str, Any]:
     limit_db = _limit(point, plan, paths)
     guard_db = _guard_db(point) if plan.decision == "guarded" else None
     hum_db = round(point["hum_db"], 3)  # as in a run, so that 0.1 % meets a limit of -60 dB
+    verdict = judge(
+        hum_db,
+        None if limit_db is None else round(limit_db, 3),
+        guard_db=guard_db or 0.0,
+        least_db=point["hum_least_db"],
+    )
+    incredible = verdict == "pass" and point["method"] and hum_db < CREDIBLE_DB
     return {
         "path": paths[0].name if point["path"] else None,
         "uncertainty_db": guard_db,
         "limit_db": limit_db,
         "margin_db": None if limit_db is None else limit_db - point["hum_db"],
-        "verdict": judge(
-            hum_db,
-            None if limit_db is None else round(limit_db, 3),
-            guard_db=guard_db or 0.0,
-            least_db=point["hum_least_db"],
-        ),
+        "verdict": "inconclusive" if incredible else verdict,
     }
 
 

@@ -159,10 +159,13 @@ def _meaning(text: str, schema: Schema) -> Any:
         return text
     if kind == "band":
         return parse_band(text)
-    value = parse_quantity(text, kind)
     low, high = schema.get("range", (None, None))
     low, high = -math.inf if low is None else low, math.inf if high is None else high
+    value = parse_quantity(text, kind, (low, high))
     if not low <= value <= high:
+        if kind == "hum" and "%" in text:
+            low, high = (float(f"{10 ** (db / 20):.2g}") for db in (low, high))
+            kind = "fraction"
         raise UnitError(
             f"{quoted(text)} is out of range; "
             f"give a value from {_shown(low, kind)} to {_shown(high, kind)}"

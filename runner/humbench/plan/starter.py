@@ -9,7 +9,7 @@ from pathlib import Path
 
 from humbench.errors import BadInput
 from humbench.plan.files import Document
-from humbench.plan.problems import Problems, quoted, suggestion
+from humbench.plan.problems import Problems, quoted
 from humbench.plan.schema import schema_text
 from humbench.plan.units import format_quantity, parse_in_unit, parse_quantity
 
@@ -128,9 +128,10 @@ class Question:
 
 
 def _device(answer: str) -> str:
-    if answer.lower() not in DEVICES:
-        raise ValueError(f"{quoted(answer)} is not a choice; {suggestion(answer, DEVICES)}")
-    return answer.lower()
+    device = "-".join(answer.lower().split())
+    if device not in DEVICES:
+        raise ValueError(f"{quoted(answer)} is not a choice; use one of: {', '.join(DEVICES)}")
+    return device
 
 
 def _model(answer: str) -> str:

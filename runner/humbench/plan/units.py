@@ -8,7 +8,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 DBM_TO_DBMV = Decimal("48.75")  # at 75 Ω
@@ -116,6 +116,8 @@ _KINDS = {
         _prefixed(_SMALL, "v/√hz", "v/rthz", "v/sqrthz", "v/sqrt(hz)"),
     ),
 }
+_OTHER_UNITS = {"frequency": ("Hz", "kHz"), "hum": ("%",), "voltage": ("mV",), "time": ("ms",)}
+_LIKELY = {"hum": (-140.0, -6.0)}
 # A prompt's unit: its kind, and the unit's zero in that kind's own unit.
 _PROMPT_UNITS: dict[str, tuple[str, Decimal | int]] = {
     "A": ("current", 0),
@@ -135,9 +137,12 @@ _SHOWN_PREFIXES = {
 }
 
 
-def parse_quantity(text: str, kind: str) -> float:
-    """`text` in SI units: levels in dBmV, temperatures in °C and hum in negative dB."""
-    value = float(_parse(text, _KINDS[kind]))
+def parse_quantity(text: str, kind: str, likely: tuple[float, float] | None = None) -> float:
+    """`text` in SI units: levels in dBmV, temperatures in °C and hum in negative dB.
+
+    A bare number is refused, with a unit suggested that puts it in the `likely` range.
+    """
+    value = float(_parse(text, _fitting(text, kind, likely or _LIKELY.get(kind))))
     if kind == "hum" and value >= 0:
         raise UnitError(
             f"{text.strip()!r} is not a possible hum figure; "
@@ -183,6 +188,15 @@ def format_quantity(value: float, unit: str) -> str:
 def exact(value: float) -> Decimal:
     """The decimal number that was written, for arithmetic without binary rounding."""
     return Decimal(repr(value))
+
+
+def _fitting(text: str, name: str, likely: tuple[float, float] | None) -> _Kind:
+    kind = _KINDS[name]
+    if likely and re.fullmatch(r"[0-9]{0,12}\.?[0-9]{1,12}", text := text.strip()):
+        for unit in (kind.usual, *_OTHER_UNITS.get(name, ())):
+            if likely[0] <= kind.units[_spelling(unit)](Decimal(text)) <= likely[1]:
+                return replace(kind, usual=unit)
+    return kind
 
 
 def _parse(text: str, kind: _Kind, assumed: str = "") -> Decimal:

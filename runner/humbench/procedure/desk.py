@@ -72,7 +72,7 @@ class Desk:
             try:
                 return understand(line)
             except UnitError as error:
-                self._logbook.emit("warning", text=f"{line[:40]!r} is no answer: {error}")
+                self._logbook.emit("warning", text=f"That is no answer: {error}")
         raise Stopped(f"No usable answer in {_MOST_TRIES} tries.", Exit.BENCH_FAULT)
 
     def _put(self, prompt: Prompt) -> str:

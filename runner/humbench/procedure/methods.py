@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.figures import Measurement
 from humbench.analysis.verification import verify_tone
 from humbench.plan.model import Method
@@ -67,7 +68,12 @@ def _rule_out_a_dead_chain(
     if not (sweep := measurement.traces.get("hum_sweep")):
         return
     sweep_v = float(np.ptp(sweep.volts))
-    if sweep_v * _SUDDENLY_QUIET < calibration.quiet_v:
+    hum, line_hz = measurement.traces["hum"], station.plan.line_hz
+    faded = bool(lost_hum_v(hum, sweep, line_hz, station.bench.filter))
+    if station.plan.acquisition == "fast":
+        last_cycle = hum.volts[-round(1 / (line_hz * hum.interval_s)) :]
+        faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
+    if faded or sweep_v * _SUDDENLY_QUIET < calibration.quiet_v:
         probe = Measurement(measurement.readings, {"hum_sweep": sweep})
         with station.rf.modulated():
             station.scope.reference(probe, averaged=False)

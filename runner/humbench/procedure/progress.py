@@ -25,7 +25,9 @@ class Progress:
         self._announce()
 
     def waited(self, expected_s: float) -> None:
-        self._waiting_s -= expected_s
+        if expected_s:
+            self._waiting_s -= expected_s
+            self._announce()
 
     def _announce(self) -> None:
         pace = self._taken_s / self._expected_s

@@ -1,6 +1,7 @@
 """Load off, supply off, RF off, chamber to ambient: each read back, none held up by another."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -32,11 +33,13 @@ class Safety:
         return {**asdict(self), "duty": _DUTIES[self.role]}
 
 
-def make_safe(rack: Rack, logbook: Logbook) -> list[Safety]:
+def make_safe(rack: Rack, logbook: Logbook, stop: Mapping[str, Any] | None = None) -> list[Safety]:
     """Everything programmable first, and then a prompt for each thing that is manual."""
     outcomes = [Safety(role) for role in ORDER if role in rack.roles]
     with logbook.guard.held():
         _secure_programmable(rack, [each for each in outcomes if not rack.is_manual(each.role)])
+    if stop:  # the operator should know why, before being asked to switch off
+        logbook.emit("stop", reason=stop["reason"], exit_code=stop["exit_code"])
     for outcome in outcomes:
         if rack.is_manual(outcome.role):
             try:

@@ -73,7 +73,7 @@ def conduct(
             stop = _stop_for(error)
         finally:
             recorder.release_reserve()
-            safe_state = make_safe(opened.rack, logbook)
+            safe_state = make_safe(opened.rack, logbook, stop)
         return _close(logbook, recorder, sitting, stop, safe_state)
 
 
@@ -130,9 +130,8 @@ def _close(
     unconfirmed = [each for each in safe_state if each.state == "unconfirmed"]
     if unconfirmed and not stop:
         stop = _stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0].cause}"))
+        logbook.emit("stop", **stop)
     outcomes = [each.fields() for each in safe_state]
-    if stop:
-        logbook.emit("stop", reason=stop["reason"], exit_code=stop["exit_code"])
     logbook.emit("safe_state", outcomes=outcomes, aborted=stop is not None)
 
     logbook.recorder, digest = None, UNSEALED

@@ -53,7 +53,7 @@ class Watch:
         """Call this often during anything long."""
         self._logbook.check()
         if self._rack.clock.now() - self._checked_s >= INTERVAL_S:
-            self._retrier.attempt("watching the bench", self.check)
+            self._retrier.attempt("the check of power and temperature", self.check)
 
     def pause(self, seconds: float, interval_s: float = INTERVAL_S) -> None:
         clock = self._rack.clock

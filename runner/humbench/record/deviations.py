@@ -72,3 +72,13 @@ def warnings(
     if retries := sum(len(session["retries"]) for session in sessions):
         found.append(f"{retries} doubtful step(s) were done again; the journal has each cause.")
     return found
+
+
+def averaging_warnings(unaveraged_db: Sequence[float]) -> list[str]:
+    if not unaveraged_db:
+        return []
+    return [
+        f"9.7: at {len(unaveraged_db)} point(s) averaging lost hum, so the figure is too good; one "
+        f"sweep showed up to {max(unaveraged_db):.1f} dB. If the supply is not locked to the "
+        "mains, lock it or use `acquisition: fast`. Otherwise look for a loose connection."
+    ]

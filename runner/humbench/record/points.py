@@ -44,11 +44,11 @@ def point_fields(point: Point) -> dict[str, Any]:
 
 
 def result_point(
-    record: Mapping[str, Any], figures: Figures, floor: Floor, plan: Plan
+    record: Mapping[str, Any], figures: Figures, floor: Floor, plan: Plan, tone_error_db: float
 ) -> dict[str, Any]:
     point = point_of(record)
     limit_db = limit_for(plan, point)
-    judgement = judge_point(figures, floor, limit_db, plan)
+    judgement = judge_point(figures, floor, limit_db, plan, tone_error_db)
     computed = {
         "readings": figures.readings,
         "hum_db": figures.hum_db,

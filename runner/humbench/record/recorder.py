@@ -157,7 +157,7 @@ class Recorder:
 def require_unused(folder: Path) -> None:
     if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
         held = (folder / layout.JOURNAL).exists()
-        advice = f", or continue that run with: humbench resume {folder}" if held else ""
+        advice = f". If that run stopped early: humbench resume {folder}" if held else ""
         raise BadInput(f"{folder} is in use, and is never overwritten. Choose another{advice}")
 
 

@@ -44,6 +44,8 @@ class Results:
         self._worst: tuple[tuple[bool, float], int] | None = None
         self._floor_at: dict[tuple[float, float | None], Floor] = {}
         self._depth_at: dict[float, float | None] = {}
+        self._tone_error_db = 0.0
+        self._unaveraged_db: list[float] = []  # of the points whose average lost hum
         self._clues: dict[str, list[Clue]] = defaultdict(list)
         self._siblings: dict[Point, list[tuple[float, float, float]]] = defaultdict(list)
         self._agreement = {"compared": 0, "disagreed": 0}
@@ -100,7 +102,8 @@ class Results:
             ),
             "warnings": deviations.warnings(
                 plan, self.sessions, self.calibrations, max(floors_db, default=None)
-            ),
+            )
+            + deviations.averaging_warnings(self._unaveraged_db),
             "hints": [
                 {"path": path, "cause": hint[0], "text": hint[1]}
                 for path, clues in self._clues.items()
@@ -160,6 +163,7 @@ class Results:
         measurement = load_measurement(self.folder, record)
         depth = self._depth_at.get(record["frequency_hz"])
         tone = verify_tone(measurement, self.bench, self.plan.line_hz, depth)
+        self._tone_error_db = tone.error_db
         computed = {
             "readings": record["readings"],
             "am_depth": tone.am_depth,
@@ -194,7 +198,10 @@ class Results:
             raise DamagedRun(f"the journal has a point twice, or one that the plan lacks: {point}")
         figures = self._figures(point, record)
         floor = self.floor_for(point.frequency_hz, point.current_a)
-        entry = result_point(record, figures, floor, self.plan)
+        tone_error_db = 0.0 if point.method == "sidebands" else self._tone_error_db
+        entry = result_point(record, figures, floor, self.plan, tone_error_db)
+        if figures.unaveraged_db is not None:
+            self._unaveraged_db.append(figures.unaveraged_db)
         if not self._agrees(point, plausible_range_db(figures, floor)):
             entry["flags"].append("methods_disagree")
             if self.plan.decision == "guarded" and entry["verdict"] == "pass":
@@ -232,7 +239,7 @@ class Results:
         return all(agreements)
 
     def _note_clue(self, point: Point, figures: methods.Figures, floor: Floor) -> None:
-        if figures.harmonic_db is None or "upper_bound" in figures.flags:
+        if figures.harmonic_db is None or {"upper_bound", "averaging_loss"} & set(figures.flags):
             return
         levels = [-math.inf if db is None else db for db in figures.harmonics_db or ()]
         self._clues[point.path].append(

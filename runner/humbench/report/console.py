@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from humbench.report.alarm import show_alarm
+from humbench.report.rows import counted
 from humbench.report.terminal import (
     METHOD_LABELS,
     VERDICT_STYLES,
@@ -58,7 +59,8 @@ class LiveConsole:
         unit = dut["model"] + (f", serial {dut['serial']}" if dut["serial"] else "")
         resumed = f", {event['done']} already done" if event["done"] else ""
         self.console.print(plain(event["plan"], "bold"))
-        self.console.print(plain(f"{unit}, on {event['bench']}: {event['points']} points{resumed}"))
+        points = counted(event["points"], "point")
+        self.console.print(plain(f"{unit}, on {event['bench']}: {points}{resumed}"))
 
     def _on_stage(self, event: Event) -> None:
         self._activity = event["text"]
@@ -125,7 +127,7 @@ class LiveConsole:
     def _on_safe_state(self, event: Event) -> None:
         for state, lead in (("confirmed", "Read back"), ("manual", "Done by hand")):
             words = [_SAFE_WORDS[o["role"]] for o in event["outcomes"] if o["state"] == state]
-            if words:
+            if words and not (state == "manual" and event["aborted"]):  # the alarm names those
                 self.console.print(f"{lead}: {', '.join(words)}.")
 
     def _detail(self, words: str) -> None:

@@ -23,6 +23,8 @@ def require_writable(out: Path) -> Path:
                 f"{out} is one of a run's own files, which the run's digest covers; "
                 "choose another name"
             )
+        if target.suffix.lower() in (".yaml", ".yml") and target.exists():
+            raise BadInput(f"{out} may be a plan or a bench file; choose another name")
     except (OSError, ValueError) as error:
         raise _unwritable(out, error) from error
     return target

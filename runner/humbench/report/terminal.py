@@ -16,6 +16,8 @@ FLAG_MEANINGS = {
     "upper_bound": "the harmonic or sideband figure is only an upper bound",
     "unlocked_disturbance": "a disturbance that is not locked to the line, which averaging hides",
     "step_differs": "the 1 dB step differed from the calibration's by over 0.5 dB",
+    "averaging_loss": "one sweep showed more hum than the average, so the figure is too good",
+    "tone_differs": "the tone at 8.6 was off by more than this point's uncertainty",
     "methods_disagree": "the methods differ by more than their uncertainties",
 }
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

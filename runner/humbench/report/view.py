@@ -96,6 +96,8 @@ def headline(result: Result, rows: Sequence[Row]) -> Headline:
         lines += [f"Worst point: {row.where}, {METHOD_NAMES[row.method]}.", _tally(result, rows)]
     else:
         lines.append("No point was measured, so this report says nothing of the device.")
+    if lost := sum("averaging_loss" in row.flags for row in rows):
+        lines.append(f"Averaging lost hum at {counted(lost, 'point')}: such a figure is too good.")
     if result["status"] == "aborted":
         lines.append(f"Why it stopped: {stop_reason(result)}")
     lines += [

@@ -38,7 +38,10 @@ class OutOfRange(InstrumentFault):
 class Doubtful(InstrumentFault):
     """An exchange cannot be trusted. The runner reconnects and measures again."""
 
-    advice = "Check its power, its cable and its address, and that no other client is connected."
+    advice = (
+        "Check its power, its cable and its address, that the driver suits it, and that no other "
+        "client is connected."
+    )
 
 
 class Overload(Doubtful):
