@@ -3,6 +3,7 @@
 Usage: python dev.py demo | test | lint | setup [further arguments]
 """
 
+import compileall
 import hashlib
 import os
 import subprocess
@@ -45,6 +46,8 @@ def main(arguments: list[str]) -> int:
         set_up("." if task == "demo" else ".[dev]")
     except subprocess.CalledProcessError as error:
         sys.exit(f"Set-up failed (exit {error.returncode}); the cause is printed above.")
+    for source in ("runner", "drivers"):  # where Python may not cache, each process would compile
+        compileall.compile_dir(ROOT / source, quiet=2)
     folder = None if task == "demo" else ROOT
     for program, *flags in TASKS[task]:
         if code := subprocess.run([PROGRAMS / program, *flags, *rest], cwd=folder).returncode:

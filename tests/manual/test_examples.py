@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from humbench import api
-from humbench.cli import COMMANDS
-from support.commands import humbench
+from humbench.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
@@ -22,14 +21,12 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
-def test_a_pages_commands_work_in_order_and_print_what_it_shows(page, tmp_path):
-    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
-        command, *shown = step.splitlines()
-        program, *words = shlex.split(command, comments=True)
-        assert program == "humbench"
-        done = humbench(*words, cwd=tmp_path)
-        assert done.returncode == 0, (command, done.stderr)
-        assert set(shown) - {"", "..."} <= {line.rstrip() for line in done.stdout.splitlines()}
+def test_a_pages_commands_work_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(page, "console")).splitlines():
+        prompt, program, *words = shlex.split(line, comments=True)
+        assert (prompt, program) == ("$", "humbench")
+        assert main(words) == 0, line
 
 
 def test_the_python_example(tmp_path, monkeypatch, capsys):

@@ -1,6 +1,7 @@
 """Reads a YAML tree by a JSON Schema: scalars take its types, and quantities become numbers.
 
-Beyond JSON Schema, a string may have `quantity` (a kind from units.py, or `band`) and `range`.
+Beyond JSON Schema, a string may have `quantity` (a kind from units.py, or `band`), `range`, and
+`likely`: the range that decides which unit is suggested for a bare number.
 """
 
 import functools
@@ -161,7 +162,7 @@ def _meaning(text: str, schema: Schema) -> Any:
         return parse_band(text)
     low, high = schema.get("range", (None, None))
     low, high = -math.inf if low is None else low, math.inf if high is None else high
-    value = parse_quantity(text, kind, (low, high))
+    value = parse_quantity(text, kind, schema.get("likely", (low, high)))
     if not low <= value <= high:
         if kind == "hum" and "%" in text:
             low, high = (float(f"{10 ** (db / 20):.2g}") for db in (low, high))
