@@ -1,6 +1,8 @@
 """Each kind of fault at every exchange of a short plan. Exits 1 if any run breaks a promise.
 
-Usage: python benchmarks/fault_campaign.py [--sample N] [--seed S] [ROLE=DRIVER ...]
+Usage: python benchmarks/fault_campaign.py [--long] [--sample N] [--seed S] [ROLE=DRIVER ...]
+
+--long adds the differential method and a temperature.
 """
 
 import argparse
@@ -17,17 +19,17 @@ from support.rig import BOTH, Rig
 
 # The hum follows the current and the frequency steeply, so a reading at the wrong one shows.
 DUT = {"hum": "-44 dB", "shape": "sine", "current_slope": "12 dB", "frequency_slope": "-6 dB"}
-PLAN = {"method": BOTH, "averages": 8, "temperatures": ["26 C"], "soak": "1 s"}
-PLAN["max_floor"] = "-60 dB"
+SHORT = {"averages": 8, "max_floor": "-60 dB"}
+LONG = SHORT | {"method": BOTH, "temperatures": ["26 C"], "soak": "1 s"}
 TOLERANCE_DB = {"hum_db": 0.75, "hum_harmonic_db": 0.2}  # 8 averages let hum leak into Vref
 SWITCH_ONS = 3  # to calibrate, for the floor, and for the points
 HANG_S = 120
 
 
-def cases(instruments=None):
+def cases(plan=LONG, instruments=None):
     """A fault of a reply strikes only where there is one, and a lost trigger only at an arming."""
     with Rig({"dut": DUT}, instruments) as rig:
-        assert rig.run(**PLAN).exit_code == 0
+        assert rig.run(**plan).exit_code == 0
         heard = list(rig.lab.heard)
     for number, (role, command) in enumerate(heard, start=1):
         is_answered = "?" in command or role == "attenuator"
@@ -36,12 +38,12 @@ def cases(instruments=None):
             yield kind, number, role, command
 
 
-def trial(case, instruments=None):
+def trial(case, plan=LONG, instruments=None):
     """How the run ended, and every promise that it broke."""
     kind, number, *_ = case
     simulation = {"dut": DUT, "faults": [{"kind": kind, "exchange": number}]}
     with Rig(simulation, instruments, timeout="0.1 s") as rig:
-        ran = rig.run(**PLAN)
+        ran = rig.run(**plan)
         session, abuse = ran.result["sessions"][-1], rig.world.abuse
         told = {each["role"] for each in session["safe_state"] if each["state"] == "unconfirmed"}
         wrong = [
@@ -64,27 +66,29 @@ def trial(case, instruments=None):
     return ending, [broken for broken, kept in promises.items() if not kept]
 
 
-def _guarded_trial(case, instruments):
+def _guarded_trial(case, plan, instruments):
     faulthandler.dump_traceback_later(HANG_S, exit=True)
     try:
-        return trial(case, instruments)
+        return trial(case, plan, instruments)
     finally:
         faulthandler.cancel_dump_traceback_later()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--long", dest="plan", action="store_const", const=LONG, default=SHORT)
     parser.add_argument("--sample", type=int)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("drivers", nargs="*")
     arguments = parser.parse_args()
     instruments = dict(each.split("=") for each in arguments.drivers)
-    chosen = list(cases(instruments))
+    chosen = list(cases(arguments.plan, instruments))
     print(f"{chosen[-1][1]} exchanges, {len(chosen)} cases", flush=True)
     if arguments.sample:
         chosen = random.Random(arguments.seed).sample(chosen, arguments.sample)
     tally, failures = Counter(), 0
-    results = harness.in_parallel(partial(_guarded_trial, instruments=instruments), chosen)
+    guarded = partial(_guarded_trial, plan=arguments.plan, instruments=instruments)
+    results = harness.in_parallel(guarded, chosen)
     for case, (ending, broken) in zip(chosen, results, strict=True):
         tally[case[0], ending] += 1
         failures += bool(broken)
