@@ -1,6 +1,6 @@
 """Write a stored run as HTML, PDF, CSV, XLSX or JUnit XML, or in a format that a plug-in adds.
 
-The figures are recomputed from the run's raw readings, and a run that was altered is refused.
+A run whose hashes do not hold is refused.
 """
 
 import argparse

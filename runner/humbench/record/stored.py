@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,16 +16,19 @@ from humbench.record.layout import (
     JOURNAL,
     MANIFEST,
     PLAN,
+    RESULT,
     DamagedRun,
     plain_file,
     require_run_folder,
 )
 from humbench.record.manifest import hash_differences, read_manifest
+from humbench.record.points import Points
 from humbench.record.results import Results
 from humbench.record.traces import load_trace
 from humbench.sdk import Trace
 
 UNSEALED = "none (the run is still going, or was killed)"
+MOST_RECOMPUTED_POINTS = 1000
 
 
 class StoredRun:
@@ -44,14 +48,33 @@ class StoredRun:
 
 
 def open_run(folder: str | os.PathLike[str]) -> StoredRun:
-    """The run, recomputed from its raw readings. One whose hashes do not hold is refused."""
+    """The run, recomputed unless it is sealed and large. One whose hashes fail is refused."""
     folder = Path(folder)
     require_run_folder(folder)
     try:
         digest = checked_digest(folder)
-        return StoredRun(replay(folder)[0], digest or UNSEALED)
+        large = _as_sealed(folder, digest) if digest else None
+        return large or StoredRun(replay(folder)[0], digest or UNSEALED)
     except DamagedRun as error:
         raise DamagedRun(f"{folder}: {error}. `humbench verify` lists all that differs.") from error
+
+
+def _as_sealed(folder: Path, digest: str) -> StoredRun | None:
+    """The result that the digest covers, where recomputing it would take minutes."""
+    head, _, listed = plain_file(folder, RESULT).read_bytes().partition(b',\n "points": [')
+    points = Points()
+    points.encoded = [line.strip(b" ,") for line in listed.splitlines() if line.startswith(b"  {")]
+    if len(points) <= MOST_RECOMPUTED_POINTS:
+        return None
+    try:
+        summary = json.loads(head + b"}")
+        plan = parse_plan(plain_file(folder, PLAN).read_bytes(), PLAN)
+        bench = parse_bench(plain_file(folder, BENCH).read_bytes(), BENCH)
+    except (BadInput, ValueError) as error:
+        raise DamagedRun(str(error)) from error
+    run = StoredRun(Results(folder, plan, bench), digest)
+    run.result = {**summary, "points": points}
+    return run
 
 
 def checked_digest(folder: Path) -> str | None:
