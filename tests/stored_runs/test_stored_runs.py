@@ -3,10 +3,12 @@
 import shutil
 from pathlib import Path
 
+import pypdf
 import pytest
 
 from humbench import api
 from humbench.record import stored
+from humbench.report import pdf
 
 HERE = Path(__file__).parent
 # Each one's digest, verdict, points, and the hum that its virtual DUT was given.
@@ -57,3 +59,10 @@ def test_a_run_too_large_to_recompute_opens_as_it_was_sealed(name, monkeypatch, 
     monkeypatch.delattr(stored, "replay")
     assert api.report(HERE / name, tmp_path / "b.csv").read_bytes() == recomputed
     assert RUNS[name][0] in api.report(HERE / name, tmp_path / "b.html").read_text("utf-8")
+
+
+def test_a_pdf_of_too_many_points_keeps_the_worst(monkeypatch, tmp_path):
+    monkeypatch.setattr(pdf, "_MOST_ROWS", 1)
+    pages = pypdf.PdfReader(api.report(HERE / "format-1-resumed", tmp_path / "run.pdf")).pages
+    table = " ".join(page.extract_text() for page in pages).partition("The 1 worst of 3.")[2]
+    assert ("-57.8" in table, "-57.9" in table, "-58.0" in table) == (True, False, False)

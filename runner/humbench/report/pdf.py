@@ -34,6 +34,7 @@ from humbench.report.plots import PointPlot
 from humbench.report.view import run_document
 
 _MARGIN = 48
+_MOST_ROWS = 2000  # some forty pages
 _WIDTH = A4[0] - 2 * _MARGIN
 _FRAME_PADDING = 6
 _MARK_HEIGHT = 12
@@ -42,7 +43,7 @@ _ANCHORS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 def write_pdf(run: StoredRun, path: Path) -> None:
     load_fonts()
-    document = run_document(run)
+    document = run_document(run, _MOST_ROWS)
     side = _MARGIN - _FRAME_PADDING
     template = platypus.SimpleDocTemplate(
         str(path),

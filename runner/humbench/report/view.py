@@ -36,7 +36,7 @@ _DECISIONS = {
 }
 
 
-def run_document(run: StoredRun) -> Document:
+def run_document(run: StoredRun, most_rows: int | None = None) -> Document:
     result, rows = run.result, read_rows(run.result)
     sections = []
     if rows:
@@ -52,7 +52,12 @@ def run_document(run: StoredRun) -> Document:
         Section("Deviations and remarks", evidence.deviation_blocks(result)),
         Section("Record", evidence.record_blocks(run)),
     ]
-    if rows:
+    if most_rows and len(rows) > most_rows:
+        ranked = sorted(range(len(rows)), key=lambda index: rows[index].badness)
+        shown = [rows[index] for index in sorted(ranked[-most_rows:])]
+        rest = Words(f"The {most_rows:,} worst of {len(rows):,}. The other formats hold them all.")
+        sections.append(Section("Points", [rest, *_point_blocks(run.plan, shown)]))
+    elif rows:
         sections.append(Section("All points", _point_blocks(run.plan, rows)))
     opening = [Facts(run_facts(run))]
     return Document(
