@@ -3,19 +3,15 @@
 import contextlib
 
 import pytest
-import pyvisa
 
 from support.rig import Rig
-
-ENDS = {"read_termination": "\n", "write_termination": "\n"}
 
 
 @contextlib.contextmanager
 def speaking_to(role, driver):
     with Rig(instruments={role: driver}) as rig:
-        resource = rig.virtual.resources[role]
-        assert "::127.0.0.1::" in resource
-        with pyvisa.ResourceManager("@py").open_resource(resource, **ENDS) as instrument:
+        assert "::127.0.0.1::" in rig.virtual.resources[role]
+        with rig.open(role) as instrument:
             yield instrument, rig.world
 
 

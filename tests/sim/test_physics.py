@@ -5,11 +5,9 @@ import math
 
 import numpy as np
 import pytest
-import pyvisa
 
 from support.rig import REFERENCE_FILTER, Rig
 
-ENDS = {"read_termination": "\n", "write_termination": "\n"}
 GAIN, DROP_V = 100, 0.2
 # 0 dBm is 48.75 dBmV in 75 ohms. The pad takes 5.7 dB, the DUT 0.7 dB and 0.18 dB at 50 MHz.
 ENVELOPE_V = math.sqrt(2) / 1000 * 10 ** ((48.75 - 5.7 - 0.7 - 0.18 + 14) / 20)
@@ -22,9 +20,9 @@ class Panel(contextlib.ExitStack):
     def __init__(self, **simulation):
         super().__init__()
         rig = self.enter_context(Rig(QUIET | simulation, filter=REFERENCE_FILTER))
-        self.world, manager = rig.world, pyvisa.ResourceManager("@py")
+        self.world = rig.world
         self.generator, self.scope, self.meter, self.supply, self.load = (
-            self.enter_context(manager.open_resource(rig.virtual.resources[role], **ENDS))
+            self.enter_context(rig.open(role))
             for role in ("generator", "oscilloscope", "voltmeter", "supply", "load")
         )
         self.world.attenuation_db = 0

@@ -7,6 +7,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import pyvisa
 import yaml
 
 from humbench.plan.files import parse_bench
@@ -128,6 +129,12 @@ class Rig(contextlib.ExitStack):
 
     def resume(self, folder, on_event=None):
         return _attend(lambda sitting: resume_run(folder, sitting), on_event)
+
+    def open(self, role):
+        """The instrument through plain PyVISA, with no driver between."""
+        return pyvisa.ResourceManager("@py").open_resource(
+            self.virtual.resources[role], read_termination="\n", write_termination="\n"
+        )
 
     @property
     def left_on(self):

@@ -5,6 +5,7 @@ A supply that runs free of the line trigger does that, and so does a preamplifie
 
 import numpy as np
 
+from humbench.analysis.signals import cycle_samples
 from humbench.analysis.waveform import measure_hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
@@ -28,7 +29,7 @@ def lost_hum_v(averaged: Trace, single: Trace, line_hz: float, declared: Filter)
 
 def _repeating_power(trace: Trace, line_hz: float) -> float:
     """What each line cycle has in common with the next, which noise has no part in."""
-    cycle = round(1 / (line_hz * trace.interval_s))
+    cycle = cycle_samples(trace, line_hz)
     shared = (trace.volts.size // cycle - 1) * cycle
     if shared <= 0:
         return float(trace.volts.var())

@@ -18,6 +18,10 @@ def times(trace: Trace) -> Reals:
     return trace.start_s + trace.interval_s * np.arange(trace.volts.size, dtype=np.float64)
 
 
+def cycle_samples(trace: Trace, hz: float) -> int:
+    return round(1 / (hz * trace.interval_s))
+
+
 def duration_s(trace: Trace) -> float:
     return trace.interval_s * trace.volts.size
 

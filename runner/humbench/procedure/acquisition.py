@@ -8,7 +8,7 @@ import numpy as np
 
 from humbench.analysis.figures import Measurement
 from humbench.analysis.line_fit import LINE_TOLERANCE
-from humbench.analysis.signals import thinned
+from humbench.analysis.signals import cycle_samples, thinned
 from humbench.plan.model import Plan
 from humbench.procedure.estimate import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
 from humbench.procedure.rack import Rack
@@ -127,7 +127,7 @@ class Acquirer:
 
     def _drifts(self, trace: Trace) -> bool:
         """After a level step, the AC coupling recovers with a slope that would pass for hum."""
-        cycle = round(1 / (self._plan.line_hz * trace.interval_s))
+        cycle = cycle_samples(trace, self._plan.line_hz)
         drift_v = abs(float(trace.volts[:cycle].mean() - trace.volts[-cycle:].mean()))
         return drift_v > _DRIFT_SHARE * float(np.ptp(trace.volts))
 

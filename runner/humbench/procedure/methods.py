@@ -6,6 +6,7 @@ import numpy as np
 
 from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.figures import Measurement
+from humbench.analysis.signals import cycle_samples
 from humbench.analysis.verification import verify_tone
 from humbench.plan.model import Method
 from humbench.procedure.calibration import Calibration, read_vb
@@ -71,7 +72,7 @@ def _rule_out_a_dead_chain(
     hum, line_hz = measurement.traces["hum"], station.plan.line_hz
     faded = bool(lost_hum_v(hum, sweep, line_hz, station.bench.filter))
     if station.plan.acquisition == "fast":
-        last_cycle = hum.volts[-round(1 / (line_hz * hum.interval_s)) :]
+        last_cycle = hum.volts[-cycle_samples(hum, line_hz) :]
         faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
     if faded or sweep_v * _SUDDENLY_QUIET < calibration.quiet_v:
         probe = Measurement(measurement.readings, {"hum_sweep": sweep})

@@ -25,6 +25,7 @@ from humbench.record.traces import load_measurement
 
 STANDARD = "SCTE 16 2018"
 _SESSION_KEYS = ("operator", "computer", "versions", "public_key")
+_POINTS_BEGIN = b',\n "points": ['
 
 
 class Results:
@@ -118,7 +119,7 @@ class Results:
     def encode(self) -> Iterator[bytes]:
         """result.json, with one point a line."""
         head = json.dumps(self.summary(), indent=1, allow_nan=False).removesuffix("\n}")
-        yield head.encode("ascii") + b',\n "points": ['
+        yield head.encode("ascii") + _POINTS_BEGIN
         for index, point in enumerate(self.points.encoded):
             yield (b",\n  " if index else b"\n  ") + point
         yield b"\n ]\n}\n"
@@ -252,6 +253,14 @@ class Results:
                 levels.index(max(levels)) + 1,
             )
         )
+
+
+def split_encoded(data: bytes) -> tuple[bytes, Points]:
+    """What `Results.encode` wrote: the summary as JSON, and the points."""
+    head, _, listed = data.partition(_POINTS_BEGIN)
+    points = Points()
+    points.encoded = [line.strip(b" ,") for line in listed.splitlines() if line.startswith(b"  {")]
+    return head + b"}", points
 
 
 def _entry(record: Record, keys: tuple[str, ...], computed: Mapping[str, Any]) -> Record:

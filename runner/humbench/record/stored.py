@@ -22,8 +22,7 @@ from humbench.record.layout import (
     require_run_folder,
 )
 from humbench.record.manifest import hash_differences, read_manifest
-from humbench.record.points import Points
-from humbench.record.results import Results
+from humbench.record.results import Results, split_encoded
 from humbench.record.traces import load_trace
 from humbench.sdk import Trace
 
@@ -61,13 +60,11 @@ def open_run(folder: str | os.PathLike[str]) -> StoredRun:
 
 def _as_sealed(folder: Path, digest: str) -> StoredRun | None:
     """The result that the digest covers, where recomputing it would take minutes."""
-    head, _, listed = plain_file(folder, RESULT).read_bytes().partition(b',\n "points": [')
-    points = Points()
-    points.encoded = [line.strip(b" ,") for line in listed.splitlines() if line.startswith(b"  {")]
+    head, points = split_encoded(plain_file(folder, RESULT).read_bytes())
     if len(points) <= MOST_RECOMPUTED_POINTS:
         return None
     try:
-        summary = json.loads(head + b"}")
+        summary = json.loads(head)
         plan = parse_plan(plain_file(folder, PLAN).read_bytes(), PLAN)
         bench = parse_bench(plain_file(folder, BENCH).read_bytes(), BENCH)
     except (BadInput, ValueError) as error:
