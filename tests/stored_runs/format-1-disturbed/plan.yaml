@@ -1,0 +1,29 @@
+currents:
+- 5 A
+- 10 A
+dut:
+  max_current: 15 A
+  model: INS
+  ports:
+    ac: power
+    in: rf
+    out: rf+power
+  power:
+    from: ac
+    to: out
+frequencies:
+- 50 MHz
+level:
+  input: 50 dBmV
+  max_input: 56 dBmV
+limits:
+- max: -45 dB
+method: one-db-delta
+name: One point
+paths:
+- from: in
+  to: out
+supply:
+  frequency: 60 Hz
+  voltage: 90 V
+version: 1
