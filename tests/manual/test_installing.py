@@ -38,7 +38,7 @@ def source(tmp_path):
     for folder in PACKAGES:
         litter = shutil.ignore_patterns("__pycache__", ".*")
         shutil.copytree(ROOT / folder, copy / folder, ignore=litter)
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / name, copy)
     return copy
 

@@ -58,7 +58,10 @@ def load_measurement(folder: Path, record: Mapping[str, Any]) -> Measurement:
     for name, entry in record["traces"].items():
         if name == _SPECTRUM:
             measurement.spectrum = Spectrum(
-                _samples(folder, entry), entry["start_hz"], entry["step_hz"], entry["resolution_hz"]
+                read_samples(folder, entry),
+                entry["start_hz"],
+                entry["step_hz"],
+                entry["resolution_hz"],
             )
         else:
             measurement.traces[name] = load_trace(folder, entry)
@@ -66,10 +69,12 @@ def load_measurement(folder: Path, record: Mapping[str, Any]) -> Measurement:
 
 
 def load_trace(folder: Path, entry: Mapping[str, Any]) -> Trace:
-    return Trace(_samples(folder, entry), entry["interval_s"], entry["start_s"], entry["peak_v"])
+    return Trace(
+        read_samples(folder, entry), entry["interval_s"], entry["start_s"], entry["peak_v"]
+    )
 
 
-def _samples(folder: Path, entry: Mapping[str, Any]) -> Reals:
+def read_samples(folder: Path, entry: Mapping[str, Any]) -> Reals:
     name = entry["file"]
     with plain_file(folder, name).open("rb") as file:
         data = file.read(_LARGEST_BYTES)

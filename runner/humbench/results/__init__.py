@@ -1,0 +1,1 @@
+"""Results: opening runs, verifying them, and what each format's records mean."""

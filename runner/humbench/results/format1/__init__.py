@@ -1,0 +1,1 @@
+"""What gives run format 1 its meaning. It is frozen: a test pins every byte of this folder."""

@@ -1,0 +1,37 @@
+"""Whether an average holds less hum than the single sweep before it did.
+
+A supply that runs free of the line trigger does that, and so does a preamplifier that dies.
+"""
+
+import numpy as np
+
+from humbench.results.format1.analysis.signals import cycle_samples
+from humbench.results.format1.analysis.waveform import measure_hum
+from humbench.results.format1.plan.model import Filter
+from humbench.sdk import Trace
+
+_LEAST_RATIO = 1.06  # half a decibel, which a restless line can give
+_ABOVE_NOISE_SIGMAS = 5.0
+_WORTH_A_FIT = 1.04  # as a ratio of powers
+
+
+def lost_hum_v(averaged: Trace, single: Trace, line_hz: float, declared: Filter) -> float | None:
+    """The single sweep's harmonic peak-to-peak, if the average or long record falls short of it."""
+    if _repeating_power(single, line_hz) <= _WORTH_A_FIT * _repeating_power(averaged, line_hz):
+        return None
+    before = measure_hum(single, line_hz, declared)
+    if not before.detected:
+        return None
+    after = measure_hum(averaged, line_hz, declared)
+    least_v = before.harmonic_v - _ABOVE_NOISE_SIGMAS * before.noise_v
+    return before.harmonic_v if least_v > _LEAST_RATIO * after.harmonic_v else None
+
+
+def _repeating_power(trace: Trace, line_hz: float) -> float:
+    """What each line cycle has in common with the next, which noise has no part in."""
+    cycle = cycle_samples(trace, line_hz)
+    shared = (trace.volts.size // cycle - 1) * cycle
+    if shared <= 0:
+        return float(trace.volts.var())
+    first, second = trace.volts[:shared], trace.volts[cycle : cycle + shared]
+    return float(np.mean((first - first.mean()) * (second - second.mean())))

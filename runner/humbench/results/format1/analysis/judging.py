@@ -1,0 +1,69 @@
+"""Set one point's figures against its floor and its limit."""
+
+import math
+from dataclasses import dataclass
+
+from humbench.results.format1.analysis.figures import Figures
+from humbench.results.format1.analysis.uncertainty import (
+    COVERAGE_FACTOR,
+    Budget,
+    floor_uncertainty_db,
+)
+from humbench.results.format1.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
+from humbench.results.format1.analysis.verification import WARNING_DB
+from humbench.results.format1.plan.model import Plan
+
+
+@dataclass(frozen=True)
+class Floor:
+    hum_db: float
+    harmonic_db: float | None
+
+    def judged_db(self, plan: Plan) -> float:
+        by_harmonics = plan.estimator == "harmonic" and self.harmonic_db is not None
+        return self.harmonic_db if by_harmonics and self.harmonic_db else self.hum_db
+
+
+@dataclass(frozen=True)
+class Judgement:
+    judged_db: float
+    budget: Budget
+    verdict: Verdict
+    flags: list[str]
+
+
+def judge_point(
+    figures: Figures, floor: Floor, limit_db: float | None, plan: Plan, tone_error_db: float
+) -> Judgement:
+    """`tone_error_db` is how far off the tone read at 8.6."""
+    flags = list(figures.flags)
+    # Noise in a peak-to-peak floor is not coherent with anything, so the harmonics are compared.
+    coherent_db = floor_uncertainty_db(
+        figures.harmonic_db or figures.hum_db, floor.harmonic_db or floor.hum_db
+    )
+    budget = figures.budget.plus({"floor": coherent_db})
+    if plan.estimator == "harmonic" and figures.harmonic_db is not None:
+        judged_db = figures.harmonic_db
+        least_db = -math.inf if "upper_bound" in flags else None
+    else:
+        judged_db, least_db = figures.hum_db, figures.least_db
+        budget = budget.plus(figures.biases_db)
+
+    near_floor = judged_db - floor.judged_db(plan) < NEAR_FLOOR_DB
+    if near_floor:
+        flags.append("near_floor")
+    doubt_db = budget.expanded_db
+    if abs(tone_error_db) > max(doubt_db, WARNING_DB):
+        flags.append("tone_differs")
+        doubt_db = abs(tone_error_db)
+    guard_db = doubt_db if plan.decision == "guarded" else 0.0
+    verdict = judge(
+        round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor
+    )
+    if (unaveraged_db := figures.unaveraged_db) is not None:
+        # The truth can only be worse than the average, so a fail stands.
+        lost_db = max(unaveraged_db - judged_db, 0.0)
+        budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
+        if verdict == "pass" and judge(unaveraged_db, limit_db, guard_db=guard_db) != "pass":
+            verdict = "inconclusive"
+    return Judgement(judged_db, budget, verdict, flags)
