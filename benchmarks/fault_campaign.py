@@ -13,7 +13,7 @@ from collections import Counter
 from functools import partial
 
 import harness
-from humbench.record.verify import verify_run
+from humbench.results.verify import verify_run
 from humbench_sim.faults import OF_LINKS, OF_REPLIES
 from support.rig import BOTH, Rig
 

@@ -25,9 +25,9 @@ def trial(seed):
     draw, shown, moments = random.Random(seed), [], []
     with Rig({"seed": seed}) as rig:
         folder = rig.folder / "run"
-        for sitting in range(KILLS_A_RUN + 1):
-            with Process("resume", folder) if sitting else start(rig, **PLAN) as run:
-                if sitting < KILLS_A_RUN:
+        for session in range(KILLS_A_RUN + 1):
+            with Process("resume", folder) if session else start(rig, **PLAN) as run:
+                if session < KILLS_A_RUN:
                     moments.append(_kill(run, draw, EVENTS - 4 * len(shown)))
                 code = run.finish()[0]
                 shown += run.named("point")

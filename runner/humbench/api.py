@@ -5,22 +5,22 @@ import signal
 from collections.abc import Callable
 from pathlib import Path
 
+from humbench.attending import Caller, Event, make_session
 from humbench.errors import BadInput
-from humbench.imports.analyze import analyze
-from humbench.imports.calc import calc
-from humbench.imports.sheet import calc_sheet
+from humbench.offline.analyze import analyze
+from humbench.offline.calc import calc
+from humbench.offline.sheet.calculate import calc_sheet
 from humbench.plan import files, starter
+from humbench.plan.explain import brief as explain
 from humbench.plan.files import FilePath
 from humbench.plugins import installed_plugins
-from humbench.procedure.briefing import brief as explain
 from humbench.procedure.housekeeping import switch_off
 from humbench.procedure.runs import resume_run, start_run
 from humbench.procedure.session import Outcome
-from humbench.record.stored import open_run
-from humbench.record.verify import verify_run as verify
-from humbench.report.comparison import compare_runs as compare
+from humbench.report.compare.comparison import compare_runs as compare
 from humbench.report.formats import write_report as report
-from humbench.sittings import Caller, Event, make_sitting
+from humbench.results.stored import open_run
+from humbench.results.verify import verify_run as verify
 
 __all__ = [
     "BadInput",
@@ -59,7 +59,7 @@ def validate(file: FilePath, bench: FilePath | None = None) -> list[str]:
     try:
         if bench is not None:
             files.read_both(file, bench, installed_plugins())
-        elif files.Document.open_bench(file).kind == "bench":
+        elif files.YamlFile.open_bench(file).kind == "bench":
             files.read_bench(file, installed_plugins())
         else:
             files.read_plan(file)
@@ -80,9 +80,9 @@ def run(
     answer: Callable[[Event], str] | None = None,
 ) -> Outcome:
     """Measure a plan. `answer` gets each prompt, and returns "ok" or a reading."""
-    sitting = make_sitting(Caller(on_event, answer).frontend, operator, sign)
+    session = make_session(Caller(on_event, answer).frontend, operator, sign)
     folder = None if out is None else Path(out)
-    return _pass_signal_on(start_run(Path(plan), os.fspath(bench), folder, serial, sitting))
+    return _pass_signal_on(start_run(Path(plan), os.fspath(bench), folder, serial, session))
 
 
 def resume(
@@ -94,8 +94,8 @@ def resume(
     answer: Callable[[Event], str] | None = None,
 ) -> Outcome:
     """Continue a run that stopped."""
-    sitting = make_sitting(Caller(on_event, answer).frontend, operator, sign)
-    return _pass_signal_on(resume_run(Path(folder), sitting))
+    session = make_session(Caller(on_event, answer).frontend, operator, sign)
+    return _pass_signal_on(resume_run(Path(folder), session))
 
 
 def off(

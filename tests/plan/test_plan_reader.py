@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from humbench.errors import BadInput
-from humbench.plan import yaml_tree
+from humbench.parsing import yaml_tree
 from humbench.plan.files import parse_bench, parse_plan, read_plan
 from humbench.plan.model import Dut, Level, Limit, Plan, SignalPath
 from support.plan_files import BENCH, PLAN, edited, errors_of, plan_with

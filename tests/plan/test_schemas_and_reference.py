@@ -7,11 +7,11 @@ import pytest
 import yaml
 from referencing import Registry, Resource
 
-from humbench.plan import yaml_tree
-from humbench.plan.files import Document
+from humbench.parsing import yaml_tree
+from humbench.parsing.problems import Problems
+from humbench.parsing.schema import load_schema, schema_text
+from humbench.plan.files import YamlFile
 from humbench.plan.points import MOST_POINTS
-from humbench.plan.problems import Problems
-from humbench.plan.schema import load_schema, schema_text
 from support.plan_files import BENCH, PLAN, bench_with, edited, plan_with
 
 ROOT = Path(__file__).parents[2]
@@ -111,7 +111,7 @@ def test_the_references_whole_examples_validate(kind):
     examples = re.findall(r"```yaml\n(version: 1\n.*?)```", page(kind), re.DOTALL)
     assert examples
     for example in examples:
-        document = Document(example.encode(), Problems(PAGES[kind]))
+        document = YamlFile(example.encode(), Problems(PAGES[kind]))
         document.plan() if kind == "plan" else document.bench(None)
         assert document.problems.lines() == []
 

@@ -1,6 +1,6 @@
 import pytest
 
-from humbench.report.html import write_html
+from humbench.report.formats.html import write_html
 from support.made_runs import HOSTILE, HOSTILE_PLAN, make_run
 
 

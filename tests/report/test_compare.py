@@ -6,9 +6,9 @@ import pytest
 
 from humbench.cli import main
 from humbench.errors import BadInput
-from humbench.record.stored import open_run
-from humbench.report.comparison import compare, compare_runs, load_runs, named
-from humbench.report.comparison_view import comparison_document
+from humbench.report.compare.comparison import compare, compare_runs, load_runs, named
+from humbench.report.compare.view import comparison_document
+from humbench.results.stored import open_run
 from support.made_runs import make_run
 from support.plan_files import PLAN, edited
 

@@ -10,14 +10,15 @@ import numpy as np
 import pytest
 
 from humbench.plan.wiring import wiring
-from humbench.record.stored import open_run
-from humbench.report import charts, sweeps
-from humbench.report.datasheet import datasheet
-from humbench.report.diagram import draw_wiring
-from humbench.report.document import Figure, Table
-from humbench.report.plots import Curve, SweepPlot
-from humbench.report.rows import Row, margin
-from humbench.report.view import run_document
+from humbench.report.charts import drawing as charts
+from humbench.report.charts.diagram import draw_wiring
+from humbench.report.charts.plots import Curve, SweepPlot
+from humbench.report.content import sweeps
+from humbench.report.content.datasheet import datasheet
+from humbench.report.content.document import Figure, Table
+from humbench.report.content.rows import Row, margin
+from humbench.report.content.view import run_document
+from humbench.results.stored import open_run
 from support.made_runs import CARRIER_V, HOSTILE, make_run
 from support.plan_files import PLAN, edited, plan_with
 

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from humbench.record.stored import open_run
 from humbench.report.formats import write_report
+from humbench.results.stored import open_run
 from support.made_runs import HOSTILE, make_run
 from support.plan_files import PLAN, edited
 

@@ -5,7 +5,7 @@ import pytest
 
 from humbench.cli import main
 from humbench.plugins import installed_plugins
-from humbench.record.stored import open_run
+from humbench.results.stored import open_run
 from humbench.sdk import Reporter
 
 

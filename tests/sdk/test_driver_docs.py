@@ -6,7 +6,7 @@ from types import ModuleType, SimpleNamespace
 import pytest
 
 from humbench import sdk
-from humbench.plan.schema import load_schema
+from humbench.parsing.schema import load_schema
 from humbench.plugins import load_plugins
 from humbench_drivers import humbench_drivers
 from support.kit import assert_conforms

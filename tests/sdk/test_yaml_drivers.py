@@ -4,7 +4,7 @@ import re
 import jsonschema
 import pytest
 
-from humbench.plan.schema import schema_text
+from humbench.parsing.schema import schema_text
 from humbench.sdk import Doubtful, InstrumentFault, OutOfRange, Overload, PowerReading, yaml_driver
 from support.kit import assert_conforms
 from support.loopback import Store, connected, connection_to, serve

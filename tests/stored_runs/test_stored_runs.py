@@ -7,8 +7,8 @@ import pypdf
 import pytest
 
 from humbench import api
-from humbench.record import stored
-from humbench.report import pdf
+from humbench.report.formats import pdf
+from humbench.results import stored
 
 HERE = Path(__file__).parent
 # Each one's digest, verdict, points, and the hum that its virtual DUT was given.

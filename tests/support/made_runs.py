@@ -6,8 +6,8 @@ from humbench.analysis.figures import Measurement
 from humbench.plan.files import parse_bench, parse_plan
 from humbench.plan.points import expand
 from humbench.plan.wiring import jumper_is_powered
-from humbench.record.points import point_fields
-from humbench.record.recorder import Recorder
+from humbench.results.format2.points import point_fields
+from humbench.results.recorder import Recorder
 from humbench.sdk import Trace
 from support.plan_files import BENCH, PLAN, edited
 

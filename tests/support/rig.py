@@ -10,11 +10,11 @@ from pathlib import Path
 import pyvisa
 import yaml
 
+from humbench.bench.opening import Frontend
+from humbench.bench.virtual import start_virtual_bench
 from humbench.plan.files import parse_bench
-from humbench.procedure.opening import Frontend
 from humbench.procedure.runs import resume_run, start_run
-from humbench.procedure.session import Sitting
-from humbench.procedure.virtual import start_virtual_bench
+from humbench.procedure.session import Session
 
 BOTH = ["one-db-delta", "differential-voltage"]
 TAP = {
@@ -125,10 +125,10 @@ class Rig(contextlib.ExitStack):
     def run(self, on_event=None, **plan_keys):
         plan = self.write("plan.yaml", plan_text(**plan_keys))
         out = self.folder / f"run{next(self._numbers)}"
-        return _attend(lambda sitting: start_run(plan, self.bench, out, "S1", sitting), on_event)
+        return _attend(lambda session: start_run(plan, self.bench, out, "S1", session), on_event)
 
     def resume(self, folder, on_event=None):
-        return _attend(lambda sitting: resume_run(folder, sitting), on_event)
+        return _attend(lambda session: resume_run(folder, session), on_event)
 
     def open(self, role):
         """The instrument through plain PyVISA, with no driver between."""
@@ -172,5 +172,5 @@ def _attend(conduct, on_event):
         if on_event:
             on_event(event)
 
-    outcome = conduct(Sitting(Frontend(hear, _Nobody())))
+    outcome = conduct(Session(Frontend(hear, _Nobody())))
     return Ran(outcome.folder, outcome.result, outcome.exit_code, events)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from humbench.analysis.figures import Figures
+from humbench.analysis.tone_check import WARNING_DB
 from humbench.analysis.uncertainty import COVERAGE_FACTOR, Budget, floor_uncertainty_db
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
-from humbench.analysis.verification import WARNING_DB
 from humbench.plan.model import Plan
 
 

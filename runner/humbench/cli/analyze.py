@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from humbench.errors import BadInput, Exit
-from humbench.imports.calc_text import parse_reading
-from humbench.plan.units import UnitError, parse_quantity
+from humbench.offline.calc.text import parse_reading
+from humbench.parsing.units import UnitError, parse_quantity
 
 EXAMPLES = [
     "humbench analyze hum.csv --va 800mV --vb 700mV --gain 100 --plot hum.png",
@@ -73,9 +73,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.imports.analyze import describe_capture, measure_capture
-    from humbench.imports.analyze_settings import Settings
-    from humbench.report.capture_plot import plot_format, write_capture_plot
+    from humbench.offline.analyze import describe_capture, measure_capture
+    from humbench.offline.analyze.settings import Settings
+    from humbench.report.charts.capture_plot import plot_format, write_capture_plot
 
     settings = Settings(**_settings(arguments))
     if arguments.describe:
@@ -120,8 +120,8 @@ def _parse(option: str, text: str) -> float:
 def _show(result: Mapping[str, Any], plot: Path | None) -> None:
     from rich.table import Table
 
-    from humbench.imports.analyze_words import facts
-    from humbench.report.terminal import make_console, plain
+    from humbench.cli.console.terminal import make_console, plain
+    from humbench.offline.analyze.words import facts
 
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)

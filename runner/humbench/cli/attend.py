@@ -11,32 +11,32 @@ from typing import TYPE_CHECKING
 from humbench.errors import Exit
 
 if TYPE_CHECKING:
-    from humbench.procedure.opening import Frontend
-    from humbench.procedure.session import Outcome, Sitting
+    from humbench.bench.opening import Frontend
+    from humbench.procedure.session import Outcome, Session
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON event a line")
 
 
-def add_sitting_flags(parser: argparse.ArgumentParser) -> None:
+def add_session_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--operator", metavar="NAME", help="who attends (default: your login)")
     parser.add_argument("--sign", type=Path, metavar="KEY", help="an Ed25519 private key's file")
     add_json_flag(parser)
 
 
 def frontend(*, as_json: bool) -> "Frontend":
-    from humbench.cli.stdin_answers import StdinAnswers
-    from humbench.procedure.opening import Frontend
-    from humbench.report.console import LiveConsole
-    from humbench.report.json_events import print_event
+    from humbench.bench.opening import Frontend
+    from humbench.cli.console.json_events import print_event
+    from humbench.cli.console.live import LiveConsole
+    from humbench.cli.console.stdin_answers import StdinAnswers
 
     return Frontend(print_event if as_json else LiveConsole(), StdinAnswers())
 
 
 def at_the_bench(work: Callable[[], int]) -> int:
     """For faults that come before a run has a folder, such as a bench that is in use."""
-    from humbench.procedure.stopping import Stopped
+    from humbench.bench.signals import Stopped
     from humbench.sdk import BenchFault
 
     try:
@@ -46,13 +46,13 @@ def at_the_bench(work: Callable[[], int]) -> int:
         return fault.exit_code if isinstance(fault, Stopped) else Exit.BENCH_FAULT
 
 
-def attend(arguments: argparse.Namespace, conduct: "Callable[[Sitting], Outcome]") -> int:
-    from humbench.sittings import make_sitting
+def attend(arguments: argparse.Namespace, conduct: "Callable[[Session], Outcome]") -> int:
+    from humbench.attending import make_session
 
-    sitting = make_sitting(frontend(as_json=arguments.json), arguments.operator, arguments.sign)
+    session = make_session(frontend(as_json=arguments.json), arguments.operator, arguments.sign)
 
     def work() -> int:
-        outcome = conduct(sitting)
+        outcome = conduct(session)
         try:
             if not arguments.json:
                 _show(outcome)
@@ -66,9 +66,9 @@ def attend(arguments: argparse.Namespace, conduct: "Callable[[Sitting], Outcome]
 
 
 def _show(outcome: "Outcome") -> None:
+    from humbench.cli.console.summary import show_summary
+    from humbench.cli.console.terminal import make_console, plain
     from humbench.record.layout import REPORT
-    from humbench.report.summary import show_summary
-    from humbench.report.terminal import make_console, plain
 
     console, folder = make_console(), outcome.folder
     show_summary(console, outcome.result)

@@ -16,12 +16,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from humbench.cli.console.terminal import VERDICT_STYLES, make_console, plain
 from humbench.errors import VERDICT_EXITS, BadInput, Exit
-from humbench.imports.calc import SETTINGS, calc
-from humbench.imports.calc_text import parse_reading
-from humbench.imports.sheet_grid import name_rows
-from humbench.plan.units import UnitError, format_quantity
-from humbench.report.terminal import METHOD_LABELS, VERDICT_STYLES, make_console, plain
+from humbench.offline.calc import SETTINGS, calc
+from humbench.offline.calc.text import parse_reading
+from humbench.offline.sheet.grid import name_rows
+from humbench.parsing.units import UnitError, format_quantity
+from humbench.words import METHOD_LABELS
 
 EXAMPLES = [
     "humbench calc --va 800mV --vb 700mV --vpp 92mV --gain 100",
@@ -82,7 +83,7 @@ def execute(arguments: argparse.Namespace) -> int:
                 f"{arguments.sheet!r} is taken as a sheet, so {', '.join(stray)} cannot be used; "
                 "give one or the other, and write a quantity with no space, as in 800mV"
             )
-        from humbench.imports.sheet import calc_sheet  # the plan reader is slow to load
+        from humbench.offline.sheet.calculate import calc_sheet  # the plan reader is slow to load
 
         result = calc_sheet(
             arguments.sheet, plan=arguments.plan, worksheet=arguments.worksheet, **numbers

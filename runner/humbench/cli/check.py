@@ -42,8 +42,8 @@ def _show(findings: list[dict[str, Any]], simulated: bool) -> None:
     from rich.table import Table
     from rich.text import Text
 
+    from humbench.cli.console.terminal import make_console, plain
     from humbench.plugins import installed_plugins
-    from humbench.report.terminal import make_console, plain
 
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)

@@ -22,11 +22,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.report.comparison import compare, load_runs
-    from humbench.report.comparison_view import comparison_document, show_comparison
-    from humbench.report.html import write_page
+    from humbench.cli.console.comparison import show_comparison
+    from humbench.cli.console.terminal import make_console, plain
+    from humbench.report.compare.comparison import compare, load_runs
+    from humbench.report.compare.view import comparison_document
+    from humbench.report.formats.html import write_page
     from humbench.report.output import replacing, require_writable
-    from humbench.report.terminal import make_console, plain
 
     out = arguments.out
     if out:

@@ -19,9 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.procedure.briefing import brief
-    from humbench.report.rows import counted
-    from humbench.report.terminal import duration, make_console, plain
+    from humbench.cli.console.terminal import make_console, plain
+    from humbench.plan.explain import brief
+    from humbench.words import counted, duration
 
     briefing = brief(arguments.plan, arguments.bench)
     plan, bench, console = briefing.plan, arguments.bench, make_console()

@@ -30,8 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from humbench.cli.console.terminal import make_console, plain
     from humbench.report.formats import write_report
-    from humbench.report.terminal import make_console, plain
 
     path = write_report(arguments.run, arguments.out, arguments.format)
     make_console().print(plain(f"Wrote {path}"), soft_wrap=True)

@@ -4,14 +4,14 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from humbench.cli.attend import add_sitting_flags, attend
+from humbench.cli.attend import add_session_flags, attend
 
 EXAMPLES = ["humbench resume runs/A1042"]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", type=Path, metavar="RUN", help="the run folder")
-    add_sitting_flags(parser)
+    add_session_flags(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -8,7 +8,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from humbench.cli.attend import add_sitting_flags, attend
+from humbench.cli.attend import add_session_flags, attend
 
 EXAMPLES = [
     "humbench run plan.yaml --bench sim",
@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run folder (default: in runs/)"
     )
-    add_sitting_flags(parser)
+    add_session_flags(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:

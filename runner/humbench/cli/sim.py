@@ -29,9 +29,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _serve(arguments: argparse.Namespace) -> int:
+    from humbench.bench.virtual import start_virtual_bench
+    from humbench.cli.console.json_events import print_event
     from humbench.plan.files import read_bench
-    from humbench.procedure.virtual import start_virtual_bench
-    from humbench.report.json_events import print_event
 
     bench = read_bench(arguments.bench)
     if bench.simulation is None or "control" in bench.simulation:
@@ -62,7 +62,7 @@ def _announce(resources: Mapping[str, str], out: Path | None) -> None:
 def _write_bench(source: bytes, resources: Mapping[str, str], out: Path) -> None:
     import yaml
 
-    from humbench.plan.text import decode
+    from humbench.parsing.text import decode
 
     try:
         document = yaml.safe_load(decode(source))

@@ -10,7 +10,7 @@ import os
 import sys
 
 from humbench.errors import Exit
-from humbench.plan.files import VIRTUAL_BENCH, Document
+from humbench.plan.files import VIRTUAL_BENCH, YamlFile
 from humbench.plan.model import Bench, Catalog, Plan
 from humbench.plan.points import count_points
 
@@ -29,7 +29,7 @@ def execute(arguments: argparse.Namespace) -> int:
     plans: dict[str, Plan] = {}
     good = []
     for file in _expanded(arguments.files):
-        document = Document.open_bench(file)
+        document = YamlFile.open_bench(file)
         if file == VIRTUAL_BENCH or document.kind == "bench":
             summary = _bench_summary(document.bench(_catalog()))
         else:
@@ -37,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> int:
             summary = f"plan, {_counted(count_points(plans[file]), 'point')}"
         good.append(_show(document, summary))
     if arguments.bench is not None:
-        document = Document.open_bench(arguments.bench)
+        document = YamlFile.open_bench(arguments.bench)
         good.append(_show(document, _bench_summary(document.bench(_catalog(), plans))))
     return Exit.OK if all(good) else Exit.BAD_INPUT
 
@@ -57,7 +57,7 @@ def _catalog() -> Catalog:
     return installed_plugins()
 
 
-def _show(document: Document, summary: str) -> bool:
+def _show(document: YamlFile, summary: str) -> bool:
     if document.problems:
         print(*document.problems.lines(), sep="\n", file=sys.stderr)
     else:

@@ -27,9 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.record.verify import verify_run
-    from humbench.report.summary import verdict_line
-    from humbench.report.terminal import make_console, plain
+    from humbench.cli.console.summary import verdict_line
+    from humbench.cli.console.terminal import make_console, plain
+    from humbench.results.verify import verify_run
 
     only_digest = arguments.digest is True
     digest = None if only_digest else arguments.digest

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from humbench.plan.entries import Entry
+from humbench.parsing.entries import Entry
+from humbench.parsing.problems import quoted, suggestion
 from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Tolerances
-from humbench.plan.problems import quoted, suggestion
 
 _DRIVER_KEYS = ("channel", "trigger_channel", "serial", "step", "max")
 _HOST = r"(?:[\w.-]+|\[[\w:.%]+\])"

@@ -4,12 +4,12 @@ import os
 from importlib import resources
 from pathlib import Path
 
-from humbench.plan.entries import Entry
+from humbench.parsing.entries import Entry
+from humbench.parsing.problems import Place, Problems, nearest, raise_any
+from humbench.parsing.schema import load_schema, read_entries
+from humbench.parsing.yaml_tree import MOST_BYTES, read_tree
 from humbench.plan.model import Bench, Catalog, Plan
 from humbench.plan.plan_reader import build_plan
-from humbench.plan.problems import Place, Problems, nearest, raise_any
-from humbench.plan.schema import load_schema, read_entries
-from humbench.plan.yaml_tree import MOST_BYTES, read_tree
 
 FilePath = str | os.PathLike[str]
 
@@ -22,7 +22,7 @@ _MARKS = {
 _NOUNS = {"plan": "a plan", "bench": "a bench file"}
 
 
-class Document:
+class YamlFile:
     """A file that has been read as YAML. `plan` and `bench` add to `problems` and do not raise."""
 
     def __init__(self, data: bytes | None, problems: Problems) -> None:
@@ -31,12 +31,12 @@ class Document:
         self._tree = None if data is None else read_tree(data, problems)
 
     @classmethod
-    def open(cls, path: FilePath) -> "Document":
+    def open(cls, path: FilePath) -> "YamlFile":
         problems = Problems(os.fspath(path))
         return cls(_read_bytes(Path(path), problems), problems)
 
     @classmethod
-    def open_bench(cls, path: FilePath) -> "Document":
+    def open_bench(cls, path: FilePath) -> "YamlFile":
         if os.fspath(path) != VIRTUAL_BENCH:
             return cls.open(path)
         data = resources.files("humbench.plans").joinpath("benches/sim.yaml").read_bytes()
@@ -77,40 +77,40 @@ class Document:
 
 
 def read_plan(path: FilePath) -> Plan:
-    return _checked_plan(Document.open(path))
+    return _checked_plan(YamlFile.open(path))
 
 
 def parse_plan(data: bytes, name: str) -> Plan:
-    return _checked_plan(Document(data, Problems(name)))
+    return _checked_plan(YamlFile(data, Problems(name)))
 
 
 def read_bench(path: FilePath, catalog: Catalog | None = None) -> Bench:
     """`"sim"` is the virtual bench. Drivers' names and options are checked against `catalog`."""
-    return _checked_bench(Document.open_bench(path), catalog)
+    return _checked_bench(YamlFile.open_bench(path), catalog)
 
 
 def parse_bench(data: bytes, name: str, catalog: Catalog | None = None) -> Bench:
-    return _checked_bench(Document(data, Problems(name)), catalog)
+    return _checked_bench(YamlFile(data, Problems(name)), catalog)
 
 
 def read_both(
     plan_path: FilePath, bench_path: FilePath, catalog: Catalog | None = None
 ) -> tuple[Plan, Bench]:
     """Both files, once the bench is known to be fit for the plan."""
-    plan_file, bench_file = Document.open(plan_path), Document.open_bench(bench_path)
+    plan_file, bench_file = YamlFile.open(plan_path), YamlFile.open_bench(bench_path)
     plan = plan_file.plan()
     bench = bench_file.bench(catalog, {plan_file.problems.file: plan})
     raise_any(plan_file.problems, bench_file.problems)
     return plan, bench
 
 
-def _checked_plan(document: Document) -> Plan:
+def _checked_plan(document: YamlFile) -> Plan:
     plan = document.plan()
     raise_any(document.problems)
     return plan
 
 
-def _checked_bench(document: Document, catalog: Catalog | None) -> Bench:
+def _checked_bench(document: YamlFile, catalog: Catalog | None) -> Bench:
     bench = document.bench(catalog)
     raise_any(document.problems)
     return bench

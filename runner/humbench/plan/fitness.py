@@ -2,10 +2,10 @@
 
 from decimal import Decimal
 
-from humbench.plan.entries import Entry
+from humbench.parsing.entries import Entry
+from humbench.parsing.units import exact, format_quantity
 from humbench.plan.model import Plan
 from humbench.plan.points import required_roles
-from humbench.plan.units import exact, format_quantity
 from humbench.plan.wiring import wiring
 
 _REASONS = {

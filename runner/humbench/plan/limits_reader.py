@@ -3,10 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from humbench.plan.entries import Entry
+from humbench.parsing.entries import Entry
+from humbench.parsing.problems import quoted, suggestion
+from humbench.parsing.units import format_quantity
 from humbench.plan.model import Band, Limit, Plan, SignalPath
-from humbench.plan.problems import quoted, suggestion
-from humbench.plan.units import format_quantity
 
 
 def read_limits(entries: Entry) -> tuple[Limit, ...]:

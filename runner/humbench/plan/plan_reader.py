@@ -6,12 +6,12 @@ A faulty file still gives a Plan of its good parts, so that its bench can be che
 from collections.abc import Mapping
 from typing import Any
 
-from humbench.plan.entries import Entry
+from humbench.parsing.entries import Entry
+from humbench.parsing.problems import quoted, suggestion
+from humbench.parsing.units import exact, format_quantity
 from humbench.plan.limits_reader import check_limits, read_limits
 from humbench.plan.model import Dut, Level, Plan, PortKind, SignalPath
 from humbench.plan.points import MOST_POINTS, count_points
-from humbench.plan.problems import quoted, suggestion
-from humbench.plan.units import exact, format_quantity
 
 _LINE_FREQUENCIES = (50.0, 60.0)
 _OPTIONAL = {

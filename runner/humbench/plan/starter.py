@@ -8,10 +8,10 @@ from os.path import lexists
 from pathlib import Path
 
 from humbench.errors import BadInput
-from humbench.plan.files import Document
-from humbench.plan.problems import Problems, quoted
-from humbench.plan.schema import schema_text
-from humbench.plan.units import format_quantity, parse_in_unit, parse_quantity
+from humbench.parsing.problems import Problems, quoted
+from humbench.parsing.schema import schema_text
+from humbench.parsing.units import format_quantity, parse_in_unit, parse_quantity
+from humbench.plan.files import YamlFile
 
 PLAN_FILE, BENCH_FILE = "plan.yaml", "bench.yaml"
 SCHEMA_FOLDER = ".schemas"
@@ -199,7 +199,7 @@ def accept(answers: Mapping[str, str], key: str, answer: str) -> dict[str, str]:
     if key not in with_defaults(more):
         raise ValueError(f"a {more['device']} passes no power; leave this out")
     problems = Problems("")
-    plan, bench = (Document(text.encode(), problems) for text in render(more).values())
+    plan, bench = (YamlFile(text.encode(), problems) for text in render(more).values())
     plan.plan()
     bench.bench(None)
     if problems:

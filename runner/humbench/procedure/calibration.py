@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from humbench.analysis.formulas import CALIBRATION_STEP_V, step_fraction
-from humbench.analysis.verification import verify_tone
+from humbench.analysis.tone_check import check_tone
+from humbench.bench import spectrum
+from humbench.bench.live import LiveBench
+from humbench.bench.retry import Implausible
 from humbench.plan.model import SignalPath
-from humbench.procedure import spectrum
 from humbench.procedure.diagnosis import tone_fault
-from humbench.procedure.retry import Implausible
-from humbench.procedure.station import Station
 from humbench.sdk import BenchFault
 
 OPERATING_POINT_V = 0.9  # 8.4.4
@@ -31,7 +31,7 @@ class Calibration:
         return self.step_v + (abs(va) - self.voltage) * self.step_share
 
 
-def find_calibration_voltage(station: Station, hz: float) -> Calibration:
+def find_calibration_voltage(station: LiveBench, hz: float) -> Calibration:
     """8.5. A diode's drop is unknown, so the voltage is searched for and never assumed."""
     rf, share = station.rf, step_fraction(station.bench.step_db)
     target_v = OPERATING_POINT_V
@@ -43,7 +43,7 @@ def find_calibration_voltage(station: Station, hz: float) -> Calibration:
         if step_v > 0:
             rf.drop_v = min(max(step_v / share - va, 0.0), 1.0)
         if abs(step_v - CALIBRATION_STEP_V) <= tolerance_v:  # 8.5.2
-            station.rack.confirm(station.rack.roles)
+            station.instruments.confirm(station.instruments.roles)
             return Calibration(va, step_v, share)
         target_v += (CALIBRATION_STEP_V - step_v) / share
         if not _CREDIBLE_V[0] <= target_v <= _CREDIBLE_V[1]:
@@ -55,7 +55,7 @@ def find_calibration_voltage(station: Station, hz: float) -> Calibration:
 
 
 def verify_calibration(
-    station: Station, calibration: Calibration, path: SignalPath, hz: float
+    station: LiveBench, calibration: Calibration, path: SignalPath, hz: float
 ) -> None:
     """8.6. It stops the run unless 0.5 % AM reads as -40 dB with a period of 2.5 ms."""
     rf, scope, bench = station.rf, station.scope, station.bench
@@ -78,12 +78,12 @@ def verify_calibration(
 
     entry = station.logbook.note("calibration", measurement, path=path.name, frequency_hz=hz)
     station.logbook.emit("calibration", **entry)
-    tone = verify_tone(measurement, bench, station.plan.line_hz, calibration.am_depth)
+    tone = check_tone(measurement, bench, station.plan.line_hz, calibration.am_depth)
     if fault := tone_fault(tone, bench.preamp_gain):
         raise BenchFault(f"8.6: the calibration does not verify. {fault}")
 
 
-def read_vb(station: Station, calibration: Calibration, va: float) -> float:
+def read_vb(station: LiveBench, calibration: Calibration, va: float) -> float:
     """9.9. At the calibration voltage the step must be much as it was at 8.5."""
     vb = station.rf.read_stepped_down()
     step_v, expected_v = abs(va) - abs(vb), calibration.expected_step_v(va)

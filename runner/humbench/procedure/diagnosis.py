@@ -1,8 +1,8 @@
 """Why 8.6 or 8.7 stops a run, in words for the person at the bench."""
 
 from humbench.analysis.formulas import REFERENCE_TONE_HZ, ratio_of
-from humbench.analysis.verification import TOLERANCE_DB, Verification
-from humbench.plan.units import format_quantity
+from humbench.analysis.tone_check import TOLERANCE_DB, ToneCheck
+from humbench.parsing.units import format_quantity
 
 _PERIOD_TOLERANCE = 0.05
 _LEAST_TONE_SHARE = 0.02
@@ -19,7 +19,7 @@ _KNOWN_ERRORS = {
 }
 
 
-def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_DB) -> str | None:
+def tone_fault(tone: ToneCheck, gain: float, tolerance_db: float = TOLERANCE_DB) -> str | None:
     """None if the tone is as it should be."""
     off_period = abs(tone.period_s * REFERENCE_TONE_HZ - 1) > _PERIOD_TOLERANCE
     if tone.tone_share < _LEAST_TONE_SHARE or (off_period and tone.error_db < -20):
@@ -50,7 +50,7 @@ def tone_fault(tone: Verification, gain: float, tolerance_db: float = TOLERANCE_
     return None
 
 
-def _likely_cause(tone: Verification) -> str:
+def _likely_cause(tone: ToneCheck) -> str:
     if tone.error_db > _CLIPS_FROM_DB and tone.tone_share < _CLEAN_TONE_SHARE:
         return (
             "the tone is so large that it clips, so the generator took the depth as 50 %, or the "

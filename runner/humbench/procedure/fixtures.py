@@ -4,11 +4,9 @@ import math
 from dataclasses import replace
 
 from humbench.analysis.formulas import DBMV_ABOVE_DBM
-from humbench.plan.model import SignalPath
-from humbench.plan.wiring import jumper_steps, wiring
-from humbench.procedure import spectrum
-from humbench.procedure.station import Station
-from humbench.procedure.windows import (
+from humbench.bench import spectrum
+from humbench.bench.live import LiveBench
+from humbench.bench.windows import (
     Window,
     ceiling_dbm,
     close_window,
@@ -17,6 +15,8 @@ from humbench.procedure.windows import (
     open_window,
     wide_window,
 )
+from humbench.plan.model import SignalPath
+from humbench.plan.wiring import jumper_steps, wiring
 from humbench.sdk import BenchFault, Prompt
 
 _POST_AMPLIFIER_GAIN_DB = 25.0  # 7.11.2
@@ -27,7 +27,7 @@ _SAFE_TO_TOUCH_C = (0.0, 45.0)
 
 
 class Fixtures:
-    def __init__(self, station: Station) -> None:
+    def __init__(self, station: LiveBench) -> None:
         self._station = station
         self._position: int | None = None
         self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
@@ -68,7 +68,7 @@ class Fixtures:
         if celsius is not None and not _SAFE_TO_TOUCH_C[0] <= celsius <= _SAFE_TO_TOUCH_C[1]:
             steps = [f"CAUTION: the DUT is at {celsius:g} °C. Wear gloves.", *steps]
         text = "\n".join([f"Power and RF are off. {what}", *(f"- {step}" for step in steps)])
-        station.desk.tell(Prompt("connect", text, "dut" if path else "jumper", path))
+        station.prompter.tell(Prompt("connect", text, "dut" if path else "jumper", path))
 
     def _level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         rf, bench = self._station.rf, self._station.bench
@@ -114,22 +114,25 @@ class Fixtures:
         return generator_dbm(path.level.input_dbmv, self._station.bench)
 
     def _close(self, nominal: float, ceiling: float) -> Window:
-        return close_window(nominal, ceiling, self._station.rack.attenuator.steps()[0])
+        return close_window(nominal, ceiling, self._station.instruments.attenuator.steps()[0])
 
     def _working_window(self, path: SignalPath) -> Window:
         """With the attenuator left alone, levelling at the detector holds the DUT's output."""
-        rack = self._station.rack
-        nominal, ceiling = self._nominal(path), ceiling_dbm(path.level.max_input_dbmv, rack.bench)
+        instruments = self._station.instruments
+        nominal, ceiling = (
+            self._nominal(path),
+            ceiling_dbm(path.level.max_input_dbmv, instruments.bench),
+        )
         assert nominal is not None
         if path.level.output_dbmv is not None:
             return replace(open_window(ceiling), aim=min(nominal, ceiling - 1))
-        if rack.is_manual("attenuator"):
-            return wide_window(nominal, ceiling, rack.attenuator.steps()[0])
+        if instruments.is_manual("attenuator"):
+            return wide_window(nominal, ceiling, instruments.attenuator.steps()[0])
         return self._close(nominal, ceiling)
 
     def _select(self) -> None:
         if self._position is not None:
-            self._station.rack["switch"].select(self._position)
+            self._station.instruments["switch"].select(self._position)
 
     def _read_output_dbmv(self) -> float:
         station = self._station
@@ -139,6 +142,6 @@ class Fixtures:
         text = (
             "Read the DUT's output level at the RF test point, allowing for the test point's loss."
         )
-        return station.desk.ask(
+        return station.prompter.ask(
             Prompt("read", text, role="test_point", quantity="level", unit="dBmV")
         )

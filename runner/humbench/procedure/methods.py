@@ -7,20 +7,20 @@ import numpy as np
 from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.figures import Measurement
 from humbench.analysis.signals import cycle_samples
-from humbench.analysis.verification import verify_tone
+from humbench.analysis.tone_check import check_tone
+from humbench.bench.live import LiveBench
+from humbench.bench.retry import Implausible
+from humbench.bench.spectrum import read_sidebands
 from humbench.plan.model import Method
 from humbench.procedure.calibration import Calibration, read_vb
 from humbench.procedure.diagnosis import tone_fault
-from humbench.procedure.retry import Implausible
-from humbench.procedure.spectrum import read_sidebands
-from humbench.procedure.station import Station
 
 _TONE_TOLERANCE_DB = 3.0  # the generator's depth varies with frequency
 _SUDDENLY_QUIET = 3.0
 _HARMONICS_BY_HAND = 3  # Appendix 4 names the first three
 
 
-def one_db_delta(station: Station, calibration: Calibration, hz: float) -> Measurement:
+def one_db_delta(station: LiveBench, calibration: Calibration, hz: float) -> Measurement:
     station.rf.tune(hz)  # 9.4
     va = station.rf.level_to(calibration.voltage)  # 9.5
     measurement = station.new_measurement(va)
@@ -32,7 +32,7 @@ def one_db_delta(station: Station, calibration: Calibration, hz: float) -> Measu
     return measurement
 
 
-def differential_voltage(station: Station, calibration: Calibration, hz: float) -> Measurement:
+def differential_voltage(station: LiveBench, calibration: Calibration, hz: float) -> Measurement:
     station.rf.tune(hz)  # 10.4
     va = station.rf.level_to(calibration.voltage, may_stay_low=True)  # 10.5
     measurement = station.new_measurement(va)
@@ -45,7 +45,7 @@ def differential_voltage(station: Station, calibration: Calibration, hz: float) 
     return measurement
 
 
-def sidebands(station: Station, calibration: Calibration, hz: float) -> Measurement:
+def sidebands(station: LiveBench, calibration: Calibration, hz: float) -> Measurement:
     """Appendix 4."""
     station.rf.tune(hz)
     va = station.rf.level_to(calibration.voltage, may_stay_low=True)
@@ -55,7 +55,7 @@ def sidebands(station: Station, calibration: Calibration, hz: float) -> Measurem
     return measurement
 
 
-METHODS: dict[Method, Callable[[Station, Calibration, float], Measurement]] = {
+METHODS: dict[Method, Callable[[LiveBench, Calibration, float], Measurement]] = {
     "one-db-delta": one_db_delta,
     "differential-voltage": differential_voltage,
     "sidebands": sidebands,
@@ -63,7 +63,7 @@ METHODS: dict[Method, Callable[[Station, Calibration, float], Measurement]] = {
 
 
 def _rule_out_a_dead_chain(
-    station: Station, calibration: Calibration, measurement: Measurement
+    station: LiveBench, calibration: Calibration, measurement: Measurement
 ) -> None:
     """A preamplifier that dies reads as no hum, so a sudden quiet is tested with the tone."""
     if not (sweep := measurement.traces.get("hum_sweep")):
@@ -82,12 +82,12 @@ def _rule_out_a_dead_chain(
     calibration.quiet_v = sweep_v
 
 
-def _require_tone(station: Station, calibration: Calibration, measurement: Measurement) -> None:
+def _require_tone(station: LiveBench, calibration: Calibration, measurement: Measurement) -> None:
     va = abs(measurement.readings["va_v"])
     readings = {"period_s": 1 / 400, **measurement.readings}
     readings.update(va_v=va, vb_v=va - calibration.expected_step_v(va))
     bench, line_hz = station.bench, station.plan.line_hz
-    tone = verify_tone(
+    tone = check_tone(
         Measurement(readings, measurement.traces), bench, line_hz, calibration.am_depth
     )
     if fault := tone_fault(tone, bench.preamp_gain, _TONE_TOLERANCE_DB):

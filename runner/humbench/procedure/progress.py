@@ -1,11 +1,11 @@
 """Progress events, with the time that remains."""
 
-from humbench.procedure.estimate import Estimate
-from humbench.procedure.logbook import Logbook
+from humbench.bench.logbook import Logbook
+from humbench.plan.timing import Timing
 
 
 class Progress:
-    def __init__(self, logbook: Logbook, estimate: Estimate, done: int, total: int) -> None:
+    def __init__(self, logbook: Logbook, estimate: Timing, done: int, total: int) -> None:
         self._logbook = logbook
         self.done, self._total = done, total
         self._working_s = estimate.total_s - estimate.waiting_s

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from humbench.bench.locks import Locks
 from humbench.errors import VERDICT_EXITS
 from humbench.plan.files import read_both
 from humbench.plugins import installed_plugins
-from humbench.procedure.locks import Locks
-from humbench.procedure.session import Outcome, Sitting, conduct, end_fields
+from humbench.procedure.session import Outcome, Session, conduct, end_fields
 from humbench.record.journal import Record
 from humbench.record.layout import DamagedRun, require_run_folder
 from humbench.record.provenance import plan_origin
-from humbench.record.recorder import Recorder, require_unused
-from humbench.record.stored import StoredRun, checked_digest, replay
+from humbench.results.recorder import Recorder, require_unused
+from humbench.results.stored import StoredRun, checked_digest, replay
 
 _LONGEST_NAME_PART = 40
 
@@ -25,22 +25,22 @@ def start_run(
     bench_path: str | Path,
     folder: Path | None,
     serial: str | None,
-    sitting: Sitting,
+    session: Session,
 ) -> Outcome:
     plan, bench = read_both(plan_path, bench_path, installed_plugins())
     folder = folder or _fresh_folder(plan.dut.model, serial, bench.simulation is not None)
     require_unused(folder)
     origin = plan_origin(plan_path)
 
-    def create(session: Record) -> Recorder:
-        return Recorder.create(folder, plan, bench, {**session, "serial": serial, "plan": origin})
+    def create(first: Record) -> Recorder:
+        return Recorder.create(folder, plan, bench, {**first, "serial": serial, "plan": origin})
 
     with Locks() as locks:
         locks.take_folder(folder)
-        return conduct(plan, bench, folder, sitting, create)
+        return conduct(plan, bench, folder, session, create)
 
 
-def resume_run(folder: Path, sitting: Sitting) -> Outcome:
+def resume_run(folder: Path, session: Session) -> Outcome:
     require_run_folder(folder)
     with Locks() as locks:
         locks.take_folder(folder)
@@ -54,10 +54,10 @@ def resume_run(folder: Path, sitting: Sitting) -> Outcome:
             result = StoredRun(results, digest).result
             outcome = Outcome(folder, result, digest, int(VERDICT_EXITS[result["verdict"]]))
             end = {"event": "end", **end_fields(outcome), "simulated": result["simulated"]}
-            sitting.frontend.listener(end)
+            session.frontend.listener(end)
             return outcome
         reopen = partial(Recorder.reopen, results, journal)
-        return conduct(results.plan, results.bench, folder, sitting, reopen)
+        return conduct(results.plan, results.bench, folder, session, reopen)
 
 
 def _fresh_folder(model: str, serial: str | None, simulated: bool) -> Path:

@@ -1,4 +1,4 @@
-"""One sitting of a run, from a safe bench to a safe bench and a sealed folder."""
+"""One session of a run, from a safe bench to a safe bench and a sealed folder."""
 
 import platform
 import traceback
@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from humbench.bench.live import LiveBench
+from humbench.bench.logbook import Logbook
+from humbench.bench.opening import Frontend, OpenBench, open_bench
+from humbench.bench.safe_state import Safety, make_safe
+from humbench.bench.signals import Stopped
 from humbench.errors import VERDICT_EXITS, Exit
 from humbench.plan.model import Bench, Plan
 from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, working_roles
-from humbench.procedure.logbook import Logbook
-from humbench.procedure.opening import Frontend, OpenBench, open_bench
-from humbench.procedure.safe_state import Safety, make_safe
-from humbench.procedure.sequence import Sequencer
-from humbench.procedure.station import Station
-from humbench.procedure.stopping import Stopped
+from humbench.procedure.unit import Sequencer
 from humbench.record.journal import Record
 from humbench.record.provenance import login_name, software_versions
-from humbench.record.recorder import Recorder
-from humbench.record.stored import UNSEALED, StoredRun
+from humbench.results.recorder import Recorder
+from humbench.results.stored import UNSEALED, StoredRun
 from humbench.sdk import BenchFault
 
 
@@ -34,7 +34,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Sitting:
+class Session:
     """Who attends, and how the run is closed."""
 
     frontend: Frontend
@@ -48,19 +48,19 @@ def conduct(
     plan: Plan,
     bench: Bench,
     folder: Path,
-    sitting: Sitting,
+    session: Session,
     open_recorder: Callable[[Record], Recorder],
 ) -> Outcome:
     roles = working_roles(plan, bench) | idle_outputs(plan, bench)
-    with open_bench(bench, plan, roles, sitting.frontend) as opened:
+    with open_bench(bench, plan, roles, session.frontend) as opened:
         logbook = opened.logbook
         opened.lock_instruments()
         recorder = logbook.recorder = open_recorder(
             {
-                "operator": sitting.operator or login_name(),
+                "operator": session.operator or login_name(),
                 "computer": platform.node(),
                 "versions": software_versions(installed_plugins().versions),
-                "public_key": sitting.public_key,
+                "public_key": session.public_key,
                 "simulated": logbook.simulated,
             }
         )
@@ -73,8 +73,8 @@ def conduct(
             stop = _stop_for(error)
         finally:
             recorder.release_reserve()
-            safe_state = make_safe(opened.rack, logbook, stop)
-        return _close(logbook, recorder, sitting, stop, safe_state)
+            safe_state = make_safe(opened.instruments, logbook, stop)
+        return _close(logbook, recorder, session, stop, safe_state)
 
 
 def _measure(opened: OpenBench, plan: Plan, recorder: Recorder, folder: Path) -> None:
@@ -83,7 +83,7 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder, folder: Path) ->
         "start",
         plan=plan.name,
         dut=results.summary()["dut"],
-        bench=opened.rack.bench.name,
+        bench=opened.instruments.bench.name,
         folder=str(folder),
         points=results.planned,
         done=len(results.points),
@@ -91,18 +91,18 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder, folder: Path) ->
     for problem in installed_plugins().problems:
         logbook.warn(problem)
     recorder.refresh_result()
-    station = Station(plan, opened.rack, opened.desk, logbook)
+    station = LiveBench(plan, opened.instruments, opened.prompter, logbook)
     known = {
         role: instrument
         for session in reversed(results.sessions)
         for role, instrument in session["instruments"].items()
     }
     bring_up(opened, station, known)
-    opened.desk.while_waiting = station.watch.tick
+    opened.prompter.while_waiting = station.watch.tick
     Sequencer(station, recorder).run()
     # While the run is whole, a person is waited for as long as it takes.
     station.power.off()
-    make_safe(opened.rack, logbook)
+    make_safe(opened.instruments, logbook)
 
 
 def _stop_for(error: BaseException) -> Record:
@@ -123,7 +123,7 @@ def _stop_for(error: BaseException) -> Record:
 def _close(
     logbook: Logbook,
     recorder: Recorder,
-    sitting: Sitting,
+    session: Session,
     stop: Record | None,
     safe_state: list[Safety],
 ) -> Outcome:
@@ -137,12 +137,12 @@ def _close(
     logbook.recorder, digest = None, UNSEALED
     try:
         recorder.end(stop, outcomes)
-        if sitting.write_report:
+        if session.write_report:
             try:
-                recorder.write_report(sitting.write_report)
+                recorder.write_report(session.write_report)
             except Exception as error:  # the record matters more than its view
                 logbook.warn(f"No report was written ({error!r}). Try `humbench report`.")
-        digest = recorder.seal(sitting.sign)
+        digest = recorder.seal(session.sign)
     except BenchFault as fault:
         stop = stop or _stop_for(fault)
         logbook.emit("stop", reason=str(fault), exit_code=stop["exit_code"])

@@ -1,1 +1,1 @@
-"""The run folder: journal, traces, results, verification."""
+"""The bytes of a run folder: journal, traces, exchanges, manifest, signature."""

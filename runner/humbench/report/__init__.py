@@ -1,1 +1,1 @@
-"""What people read: the console and the file formats."""
+"""What people read afterwards: reports, charts and comparisons."""

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from humbench.plan.entries import Entry
-from humbench.plan.problems import Place, Problems
-from humbench.plan.schema import load_schema, read_entries
-from humbench.plan.yaml_tree import MOST_BYTES, read_tree
+from humbench.parsing.entries import Entry
+from humbench.parsing.problems import Place, Problems
+from humbench.parsing.schema import load_schema, read_entries
+from humbench.parsing.yaml_tree import MOST_BYTES, read_tree
 from humbench.sdk.yaml_roles import CLASSES
 from humbench.sdk.yaml_steps import PLACEHOLDER, Step
 

@@ -59,7 +59,7 @@ def _target(config: "pytest.Config") -> tuple[Driver, Connection]:
 
 
 def _installed(name: str) -> Driver:
-    from humbench.plan.problems import suggestion
+    from humbench.parsing.problems import suggestion
     from humbench.plugins import installed_plugins
 
     plugins = installed_plugins()

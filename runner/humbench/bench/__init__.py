@@ -1,0 +1,1 @@
+"""The live hardware. It knows no clause of the standard."""

@@ -1,0 +1,196 @@
+"""Range on unaveraged sweeps, then take a fresh, complete average (9.6 to 9.8)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from humbench.analysis.figures import Measurement
+from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.signals import cycle_samples, thinned
+from humbench.bench.instruments import Instruments
+from humbench.bench.retry import Implausible
+from humbench.bench.watch import Watch
+from humbench.plan.model import Plan
+from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
+from humbench.sdk import BenchFault, Oscilloscope, ScreenOscilloscope, Sweep, Trace
+
+# The larger peak's share of half the screen. Hum is lopsided, and noise peaks vary.
+_AIM = 0.55
+_FULLEST = 0.72
+_EMPTIEST = 0.2
+_COARSEST_RANGE_STEP = 2.6
+_MOST_SWEEPS = 30
+_MOST_WIDENINGS = 3
+_MOST_DRIFT_WAITS = 8
+_DRIFT_SHARE = 0.15
+_RECORD_RATE_HZ = 25_000
+# A longer record holds more noise peaks, so every oscilloscope's is cut to one screen's width.
+_SCREEN_RATE_HZ = 499 / HUM_WINDOW_S
+_FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
+
+
+class HumSource:
+    def __init__(self, plan: Plan, instruments: Instruments, watch: Watch) -> None:
+        self._plan, self._instruments, self._watch = plan, instruments, watch
+        self._peaks_v = dict.fromkeys(
+            ("hum", "reference"), _FIRST_SPAN_V * instruments.bench.preamp_gain
+        )
+        self._smallest_v = 0.0
+        self._steady = False  # whether the last ranging of the hum had nothing to change
+
+    @property
+    def gives_traces(self) -> bool:
+        return isinstance(self._instruments["oscilloscope"], Oscilloscope)
+
+    def hum(self, into: Measurement, reading: str) -> None:
+        plan = self._plan
+        if not self.gives_traces:
+            into.readings[reading] = self._read_screen(
+                Sweep("line", HUM_WINDOW_S, 0, plan.averages)
+            )
+            return
+        acquire = self._recorded if plan.acquisition == "fast" else self._averaged
+        into.traces["hum_sweep"], into.traces["hum"] = acquire()
+
+    def reference(self, into: Measurement, *, averaged: bool = True) -> None:
+        """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""
+        sweep = Sweep("tone", TONE_WINDOW_S, 0, self._plan.averages)
+        if not self.gives_traces:
+            into.readings["vref_v"] = self._read_screen(sweep)
+            return
+        single = into.traces["reference_sweep"] = self.ranged("reference")
+        if averaged:
+            sweep = replace(sweep, peak_v=self._peaks_v["reference"])
+            self._take(replace(sweep, averages=1))  # an average with no trigger could hang it
+            into.traces["reference"] = self._unclipped(sweep, self._average)
+            _require_within(into.traces["reference"], single)
+
+    def read_period(self) -> float:
+        return cast(ScreenOscilloscope, self._instruments["oscilloscope"]).read_period()
+
+    def ranged(self, signal: str) -> Trace:
+        """An unaveraged sweep that is settled and fills the screen, from the last range on."""
+        drift_waits = 0
+        for sweeps in range(_MOST_SWEEPS):
+            asked_v = self._peaks_v[signal]
+            trace = self._take(Sweep("line", HUM_WINDOW_S, asked_v))
+            if trace.peak_v > _COARSEST_RANGE_STEP * asked_v:
+                self._smallest_v = trace.peak_v
+            if trace.clipped:
+                self._peaks_v[signal] = 4 * trace.peak_v
+            elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
+                drift_waits += 1
+                self._watch.pause(min(0.025 * 2**drift_waits, 2.0))
+            elif not self._fills_the_screen(trace):
+                self._peaks_v[signal] = trace.peak_v * max(_fill(trace), 0.02) / _AIM
+            else:
+                self._steady = signal == "hum" and not sweeps
+                return trace
+        raise BenchFault(
+            "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, "
+            "or keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe "
+            "factor and the generator's AM depth."
+        )
+
+    def _averaged(self) -> tuple[Trace, Trace]:
+        single = self.ranged("hum")
+        sweep = Sweep("line", HUM_WINDOW_S, self._peaks_v["hum"], self._plan.averages)
+        average = self._unclipped(sweep, self._average)
+        _require_within(average, single)
+        return single, thinned(average, _SCREEN_RATE_HZ)
+
+    def _recorded(self) -> tuple[Trace, Trace]:
+        """While the range holds, a record's own start serves as its ranging sweep."""
+        if tried := self._steady:
+            record = self._record(self._long_sweep())
+            single = replace(record, volts=record.volts[: round(HUM_WINDOW_S / record.interval_s)])
+            unsettled = record.clipped or _is_offset(single) or self._drifts(single)
+            if not unsettled and self._fills_the_screen(single):
+                return single, record
+        single = self.ranged("hum")
+        self._steady &= not tried  # or a bench that always drifts would pay for two records
+        return single, self._unclipped(self._long_sweep(), self._record)
+
+    def _long_sweep(self) -> Sweep:
+        window_s = long_record_s(self._plan)
+        return Sweep("line", window_s, self._peaks_v["hum"], 1, round(window_s * _RECORD_RATE_HZ))
+
+    def _record(self, sweep: Sweep) -> Trace:
+        record, window_s = self._take(sweep), sweep.window_s
+        if record.volts.size * record.interval_s < window_s * (1 - LINE_TOLERANCE):
+            raise Implausible(f"The oscilloscope gave less than the {window_s:.2f} s asked for.")
+        return record
+
+    def _fills_the_screen(self, trace: Trace) -> bool:
+        can_shrink = trace.peak_v > 1.01 * self._smallest_v
+        return _fill(trace) <= _FULLEST and (_fill(trace) >= _EMPTIEST or not can_shrink)
+
+    def _drifts(self, trace: Trace) -> bool:
+        """After a level step, the AC coupling recovers with a slope that would pass for hum."""
+        cycle = cycle_samples(trace, self._plan.line_hz)
+        drift_v = abs(float(trace.volts[:cycle].mean() - trace.volts[-cycle:].mean()))
+        return drift_v > _DRIFT_SHARE * float(np.ptp(trace.volts))
+
+    def _unclipped(self, sweep: Sweep, acquire: Callable[[Sweep], Trace]) -> Trace:
+        for _ in range(_MOST_WIDENINGS):
+            trace = acquire(sweep)
+            if not trace.clipped:
+                return trace
+            sweep = replace(sweep, peak_v=2 * trace.peak_v)
+        raise Implausible(
+            "The trace keeps leaving the screen. Look for an intermittent connection."
+        )
+
+    def _average(self, sweep: Sweep) -> Trace:
+        if self._instruments["oscilloscope"].can_average(sweep.averages) and sweep.averages > 1:
+            return self._take(sweep)
+        single = replace(sweep, averages=1)
+        first = self._take(single)
+        total = first.volts.copy()
+        for _ in range(sweep.averages - 1):
+            trace = self._take(single)
+            if trace.clipped:
+                return trace
+            if trace.volts.size != total.size:
+                raise Implausible("The oscilloscope changed its record length during an average.")
+            total += trace.volts
+        return replace(first, volts=total / sweep.averages)
+
+    def _take(self, sweep: Sweep) -> Trace:
+        oscilloscope: Oscilloscope = self._instruments["oscilloscope"]
+        oscilloscope.start(sweep)
+        # The power side is watched while the oscilloscope works. It cannot finish sooner.
+        self._watch.pause(0.9 * sweep.window_s * sweep.averages)
+        trace = oscilloscope.finish()
+        spans_s = trace.volts.size * trace.interval_s
+        if not (
+            np.isfinite(trace.volts).all() and trace.peak_v > 0 and spans_s > sweep.window_s / 2
+        ):
+            raise Implausible("The oscilloscope gave a trace that is short or not numbers.")
+        return trace
+
+    def _read_screen(self, sweep: Sweep) -> float:
+        volts = cast(ScreenOscilloscope, self._instruments["oscilloscope"]).read_peak_to_peak(sweep)
+        if not volts > 0:
+            raise Implausible("A peak-to-peak reading must be above zero.")
+        return volts
+
+
+def _fill(trace: Trace) -> float:
+    return float(np.abs(trace.volts).max()) / trace.peak_v
+
+
+def _is_offset(trace: Trace) -> bool:
+    """A preamplifier that is still in overload gives a flat line far from zero."""
+    offset_v = abs(float(trace.volts.mean()))
+    return offset_v > max(3 * float(np.ptp(trace.volts)), 0.005 + 0.1 * trace.peak_v)
+
+
+def _require_within(average: Trace, single: Trace) -> None:
+    if np.ptp(average.volts) > 1.5 * np.ptp(single.volts) + single.peak_v / 16:
+        raise Implausible(
+            "The average is larger than the unaveraged sweep before it, so the signal changed or "
+            "the data were damaged."
+        )

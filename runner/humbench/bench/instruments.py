@@ -1,0 +1,141 @@
+"""The bench's instruments by role: finding their drivers, connecting and reconnecting."""
+
+import contextlib
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, cast
+
+from humbench import sdk
+from humbench.plan.model import Bench
+from humbench.plugins import installed_plugins
+from humbench.sdk import Connection, Doubtful, InstrumentFault, WrongInstrument
+
+MANUAL = "manual"
+AUTO = "auto"
+
+
+class Instruments:
+    def __init__(
+        self,
+        bench: Bench,
+        roles: Collection[str],
+        services: Connection,
+        served: Mapping[str, str],
+    ) -> None:
+        """`services` is what every driver shares; `served` has a virtual bench's addresses."""
+        self.bench = bench
+        self.clock = services.clock
+        self.roles = [role for role in bench.instruments if role in roles]
+        self.drivers = {role: bench.instruments[role].driver for role in self.roles}
+        self.identities: dict[str, str] = {}
+        self.connected: set[str] = set()
+        self._drivers_by_role: dict[str, sdk.Instrument] = {}
+        self._connections = {
+            role: replace(
+                services,
+                role=role,
+                resource=entry.resource or served.get(role, ""),
+                options=entry.options,
+                timeout_s=entry.timeout_s,
+                visa_library=bench.visa_library if entry.resource else services.visa_library,
+            )
+            for role, entry in bench.instruments.items()
+        }
+
+    def __getitem__(self, role: str) -> Any:
+        return self._drivers_by_role[role]
+
+    def is_manual(self, role: str) -> bool:
+        return self.drivers.get(role) == MANUAL
+
+    def is_programmable(self, role: str) -> bool:
+        return role in self.drivers and not self.is_manual(role)
+
+    def resource(self, role: str) -> str:
+        return self._connections[role].resource
+
+    def connect(self, role: str) -> str:
+        """Open a new connection, to the same instrument as before, and return its identity."""
+        self.connected.discard(role)
+        if self.drivers[role] == AUTO:
+            identity = self._identify(role)
+        else:
+            if role not in self._drivers_by_role:
+                self._drivers_by_role[role] = self._create(role, self.drivers[role])
+            identity = self._drivers_by_role[role].connect()
+        self.connected.add(role)
+        first = self.identities.setdefault(role, identity)
+        if first != identity:
+            raise self.fault(role, f"was {first!a}, but is now {identity!a}", Doubtful)
+        return identity
+
+    def confirm(self, roles: Collection[str]) -> None:
+        for role in self.roles:
+            if role in roles and role in self.connected:
+                self[role].confirm()
+
+    def close(self) -> None:
+        for instrument in self._drivers_by_role.values():
+            with contextlib.suppress(Exception):
+                instrument.close()
+
+    def fault(
+        self, role: str, problem: str, kind: type[InstrumentFault], advice: str = ""
+    ) -> InstrumentFault:
+        return kind(problem, role=role, address=self.resource(role), advice=advice)
+
+    @property
+    def generator(self) -> sdk.Generator:
+        return cast(sdk.Generator, self["generator"])
+
+    @property
+    def voltmeter(self) -> sdk.Voltmeter:
+        return cast(sdk.Voltmeter, self["voltmeter"])
+
+    @property
+    def attenuator(self) -> sdk.Attenuator:
+        return cast(sdk.Attenuator, self["attenuator"])
+
+    @property
+    def supply(self) -> sdk.Supply:
+        return cast(sdk.Supply, self["supply"])
+
+    @property
+    def load(self) -> sdk.Load:
+        return cast(sdk.Load, self["load"])
+
+    @property
+    def power_analyzer(self) -> sdk.PowerAnalyzer:
+        return cast(sdk.PowerAnalyzer, self["power_analyzer"])
+
+    @property
+    def chamber(self) -> sdk.Chamber:
+        return cast(sdk.Chamber, self["chamber"])
+
+    def _create(self, role: str, name: str) -> sdk.Instrument:
+        plugins = installed_plugins()
+        if (driver := plugins.drivers.get((role, name))) is None:
+            advice = " ".join(["`humbench drivers` lists those that are.", *plugins.problems])
+            raise self.fault(role, f"the driver {name!r} is not installed", InstrumentFault, advice)
+        return driver.create(self._connections[role])
+
+    def _identify(self, role: str) -> str:
+        """Offer the instrument to each driver of the role, until one knows its identity."""
+        faults: list[InstrumentFault] = []
+        for driver_role, name in installed_plugins().drivers:
+            if driver_role != role or name == MANUAL:
+                continue
+            instrument = self._create(role, name)
+            try:
+                identity = instrument.connect()
+            except InstrumentFault as fault:
+                instrument.close()
+                faults.append(fault)
+            else:
+                self.drivers[role], self._drivers_by_role[role] = name, instrument
+                return identity
+        answered = [fault for fault in faults if isinstance(fault, WrongInstrument)]
+        if faults and not answered:
+            raise faults[0]
+        seen = f": it {answered[0].problem}" if answered else ""
+        raise self.fault(role, f"no installed driver knows this instrument{seen}", WrongInstrument)

@@ -1,0 +1,216 @@
+"""The RF side: generator and step attenuator, levelled against the detector (8.4.4, 9.5)."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ, decibels
+from humbench.bench.instruments import Instruments
+from humbench.bench.logbook import Logbook
+from humbench.bench.retry import Retrier
+from humbench.bench.windows import Window
+from humbench.parsing.units import format_quantity
+from humbench.sdk import BenchFault, Doubtful
+
+_MOST_STEPS = 40
+_TOLERANCE = 0.003
+_COARSE_TOLERANCE = 0.012  # for a generator with 0.1 dB steps, or a restless reading
+_FINE_TRIES = 5
+_START_BELOW_DB = 25.0
+_LARGEST_RISE_DB = 15.0
+_FURTHEST_GUESS_DB = 0.5
+_LOWEST_SHARE = 0.7  # of the calibration voltage, under 10.5
+_DEAD_V = 0.005
+
+
+class Rf:
+    def __init__(self, instruments: Instruments, retrier: Retrier, logbook: Logbook) -> None:
+        self.drop_v = 0.2  # envelope less detector voltage; a guess until 8.5 has measured it
+        self.frequency_hz: float | None = None
+        self.dbm = 0.0
+        self.attenuation_db: float | None = None
+        self.changed_s = -math.inf
+        self._instruments, self._logbook = instruments, logbook
+        self._window = Window(0.0, 0.0, 0.0, 0.0)
+        self._on = False
+        self._levelled: dict[tuple[float, float], float] = {}  # by frequency and attenuation
+        self._resume_dbm: float | None = None
+        retrier.restorers.update(generator=self._restore, attenuator=self._restore_attenuator)
+
+    def enter(self, window: Window, first_attenuation_db: float) -> None:
+        """Begin on a new path, from a level too low to overdrive the DUT or the detector."""
+        self.use(window)
+        self._levelled.clear()
+        self._resume_dbm = self._window.aim - _START_BELOW_DB
+        if self.attenuation_db is None:
+            step_db, most_db = self._instruments.attenuator.steps()
+            self.attenuation_db = _on_step(first_attenuation_db, step_db, most_db)
+            self._restore_attenuator()
+
+    def use(self, window: Window) -> None:
+        lowest, highest = self._instruments.generator.level_range()
+        high, ceiling = (
+            math.floor(min(dbm, highest) * 100 + 1e-6) / 100
+            for dbm in (window.high, window.ceiling)
+        )
+        lost = window.high - high  # where the generator ends below the window
+        aim = min(window.aim, high - 0.5)
+        self._window = Window(max(min(window.low, aim - min(lost, 3)), lowest), aim, high, ceiling)
+
+    def tune(self, hz: float) -> None:
+        """9.4. The level starts from the last one used here, or else from the last point's."""
+        generator = self._instruments.generator
+        self._restore_attenuator()
+        generator.stop_am()
+        start = self._levelled.get(self._place(hz))
+        if start is None:
+            start = self.dbm if self._resume_dbm is None else self._resume_dbm + self._trend_db(hz)
+        if start < self.dbm or not self._on:
+            self._set_level(start)
+        generator.set_frequency(hz)
+        self.frequency_hz = hz
+        self._set_level(start)
+        if not self._on:
+            generator.set_output(True)
+            self._on = True
+
+    def off(self) -> None:
+        self._on = False
+        self._instruments.generator.set_output(False)
+        if self._instruments.generator.output_is_on():
+            raise self._instruments.fault("generator", "is still on", Doubtful)
+
+    def level_to(self, target_v: float, *, may_stay_low: bool = False) -> float:
+        """Bring the detector to just under this magnitude, and return the signed reading."""
+        near_tries = 0
+        self._set_level(self.dbm)  # the window may have moved below it
+        for _ in range(_MOST_STEPS):
+            reading = self._instruments.voltmeter.read()
+            volts, window = abs(reading), self._window
+            tolerance = _TOLERANCE if near_tries < _FINE_TRIES else _COARSE_TOLERANCE
+            aim_v = target_v * (1 - tolerance)
+            rise_db = min(decibels((aim_v + self.drop_v) / (volts + self.drop_v)), _LARGEST_RISE_DB)
+            wanted = self.dbm + rise_db
+            blocked = wanted > window.high and self.dbm >= window.high
+            on_target = abs(volts - aim_v) <= tolerance * target_v and self.dbm >= window.low
+            low_enough = blocked and may_stay_low and _LOWEST_SHARE <= volts / target_v <= 1
+            if on_target or low_enough:
+                self._resume_dbm = self._levelled[self._place(self.frequency_hz)] = self.dbm
+                return reading
+            near_tries += abs(rise_db) < 0.2
+            floored = self.dbm <= self._instruments.generator.level_range()[0] and rise_db < 0
+            if blocked or floored or (min(wanted, self.dbm) < window.low and abs(rise_db) < 0.2):
+                self._turn_attenuator(wanted, volts)
+            else:
+                self._set_level(wanted)
+        raise BenchFault(
+            f"The detector does not settle at {target_v:.3f} V; it last read {reading:.3f} V. Look "
+            "for a loose connector, or for an AGC in the DUT, which must be off."
+        )
+
+    def read_stepped_down(self) -> float:
+        """9.9. The level stays down until the next `tune`."""
+        self._set_level(self.dbm - 1.0)
+        return self._instruments.voltmeter.read()
+
+    @contextlib.contextmanager
+    def modulated(self, rate_hz: float = REFERENCE_TONE_HZ) -> Iterator[None]:
+        """After a fault the tone is left to `tune` or to the shutdown."""
+        self._instruments.generator.start_am(REFERENCE_DEPTH, rate_hz)
+        yield
+        self._instruments.generator.stop_am()
+
+    def _place(self, hz: float | None) -> tuple[float, float]:
+        return hz or 0.0, self.attenuation_db or 0.0
+
+    def _trend_db(self, hz: float) -> float:
+        """How much more the next frequency will need, if the last two were on a slope."""
+        last_two = list(islice(reversed(self._levelled.items()), 2))
+        if len(last_two) < 2:
+            return 0.0
+        ((last_hz, last_db), last_dbm), ((first_hz, first_db), first_dbm) = last_two
+        if not (first_hz < last_hz < hz and last_hz == self.frequency_hz):
+            return 0.0
+        slope = (last_dbm - last_db - first_dbm + first_db) / (last_hz - first_hz)
+        return min(max(slope * (hz - last_hz), -_FURTHEST_GUESS_DB), _FURTHEST_GUESS_DB)
+
+    def _set_level(self, dbm: float) -> None:
+        """Every level goes through here, so none is ever above the window."""
+        lowest = self._instruments.generator.level_range()[0]
+        dbm = round(max(min(dbm, self._window.high), lowest), 2)
+        self._instruments.generator.set_level(dbm)
+        if dbm != self.dbm:
+            self.dbm, self.changed_s = dbm, self._instruments.clock.now()
+
+    def _turn_attenuator(self, wanted: float, volts: float) -> None:
+        assert self.attenuation_db is not None
+        window, old_db = self._window, self.attenuation_db
+        step_db, most_db = self._instruments.attenuator.steps()
+        need_more_signal = wanted > window.high
+        change_db = min(window.aim, window.high - step_db / 2) - wanted
+        change_db = min(change_db, -step_db) if need_more_signal else max(change_db, step_db)
+        new_db = _on_step(old_db + change_db, step_db, most_db)
+        if need_more_signal:
+            # A reset generator or a dead supply also reads as too little signal.
+            self._instruments.confirm(self._instruments.roles)
+        if new_db == old_db:
+            self._widen(wanted, volts)
+            return
+        dbm = wanted + new_db - old_db
+        self._set_level(min(dbm, self.dbm))
+        self._instruments.attenuator.set_attenuation(new_db)
+        self.attenuation_db, self.changed_s = new_db, self._instruments.clock.now()
+        self._set_level(dbm)
+
+    def _widen(self, wanted: float, volts: float) -> None:
+        """The attenuator is at its end."""
+        window = self._window
+        lowest = self._instruments.generator.level_range()[0]
+        at = format_quantity(self.frequency_hz or 0.0, "Hz")
+        if lowest <= wanted <= window.high:
+            self._window = replace(window, low=lowest)
+            self._logbook.warn(
+                f"At {at} the step attenuator is at its maximum, so the generator runs "
+                f"{window.aim - wanted:.1f} dB below the planned level. Add a fixed pad."
+            )
+        elif wanted > window.high and window.high < window.ceiling:
+            self._window = replace(window, high=window.ceiling)
+        else:
+            raise BenchFault(_out_of_reach(at, wanted - self.dbm, volts))
+
+    def _restore(self) -> None:
+        """The step is done again from `tune`, which comes up from a low level."""
+        self._on = False
+        self._levelled.clear()
+        if self._resume_dbm is not None:
+            self._resume_dbm = min(self.dbm, self._window.aim) - _START_BELOW_DB
+
+    def _restore_attenuator(self) -> None:
+        if self.attenuation_db is not None:
+            self._instruments.attenuator.set_attenuation(self.attenuation_db)
+
+
+def _on_step(db: float, step_db: float, most_db: float) -> float:
+    steps = max(min(round(db / step_db), math.floor(most_db / step_db + 1e-9)), 0)
+    return round(steps * step_db, 3)
+
+
+def _out_of_reach(at: str, short_db: float, volts: float) -> str:
+    if short_db < 0:
+        return (
+            f"At {at} the voltmeter reads {volts:.3f} V with the least signal that the bench can "
+            "give. Check that it is on the detector's output, and that nothing oscillates."
+        )
+    if volts < _DEAD_V:
+        return (
+            f"The detector gives no output at {at} ({volts * 1000:.1f} mV) with the most signal "
+            "that is allowed. The detector may be dead or unplugged. Check it, the voltmeter's "
+            "leads, the post amplifier's power, the RF cables, and that the DUT has power."
+        )
+    return (
+        f"At {at} the detector reaches only {volts:.3f} V, about {short_db:.1f} dB short, with no "
+        "attenuation left and the generator at its ceiling. Give the post amplifier more gain "
+        "(8.4.4), or raise max_input if the DUT can take it."
+    )

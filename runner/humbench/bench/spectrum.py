@@ -1,0 +1,93 @@
+"""The spectrum analyzer at the test point: the carrier, and the sidebands beside it."""
+
+from collections.abc import Sequence
+
+from humbench.analysis import figures, sidebands
+from humbench.analysis.figures import Measurement
+from humbench.analysis.formulas import REFERENCE_TONE_HZ
+from humbench.bench.live import LiveBench
+from humbench.bench.retry import Implausible
+from humbench.sdk import BenchFault, ScreenAnalyzer, Spectrum
+
+_SEARCH = (20e3, 100.0)  # span and resolution: the two instruments may be a few ppm apart
+_CLOSE_IN = (2400.0, 3.0)
+_SEARCH_REFERENCE_DBM = 20.0
+_HEADROOM_DB = 3.0
+_LEAST_CARRIER_TO_NOISE_DB = 25.0
+_LEAST_SPAN_SHARE = 0.88
+_CREDIBLE_DEPTHS = (0.001, 0.02)
+# 400 Hz is a harmonic of a 50 Hz line, so the depth is then measured half-way to the next one.
+_TONE_ON_50_HZ = 425.0
+
+
+def has_analyzer(station: LiveBench) -> bool:
+    if "spectrum_analyzer" not in station.instruments.roles:
+        return False
+    band = station.bench.instruments["spectrum_analyzer"].frequency_range_hz
+    return band is None or band[0] <= (station.rf.frequency_hz or 0.0) <= band[1]
+
+
+def carrier_dbm(station: LiveBench) -> float:
+    analyzer = station.instruments["spectrum_analyzer"]
+    if isinstance(analyzer, ScreenAnalyzer):
+        return analyzer.read_level(station.rf.frequency_hz or 0.0, 0.0)
+    return _find_carrier(station)[1]
+
+
+def read_sidebands(station: LiveBench, into: Measurement, offsets_hz: Sequence[float]) -> None:
+    """A trace where the analyzer gives one; otherwise a marker at each of these offsets."""
+    analyzer, hz = station.instruments["spectrum_analyzer"], station.rf.frequency_hz or 0.0
+    if isinstance(analyzer, ScreenAnalyzer):
+        carrier = into.readings["carrier_dbm"] = carrier_dbm(station)
+        levels = into.readings["sidebands_dbm"] = [analyzer.read_level(hz, at) for at in offsets_hz]
+        if max(levels) >= carrier:
+            raise Implausible("A sideband was read as no lower than the carrier.")
+        return
+    center_hz, dbm = _find_carrier(station)
+    spectrum = _sweep(station, center_hz, *_CLOSE_IN, round(dbm + _HEADROOM_DB))
+    found_hz, found_dbm = sidebands.carrier(spectrum)
+    end_hz = spectrum.start_hz + spectrum.step_hz * (spectrum.dbm.size - 1)
+    reach_hz = min(found_hz - spectrum.start_hz, end_hz - found_hz)
+    if reach_hz < _LEAST_SPAN_SHARE * _CLOSE_IN[0] / 2 or abs(found_dbm - dbm) > _HEADROOM_DB:
+        raise Implausible(
+            "The carrier moved between two sweeps. Give the generator and the analyzer the same "
+            "10 MHz reference."
+        )
+    into.spectrum = spectrum
+
+
+def measure_depth(station: LiveBench, va: float) -> Measurement:
+    """A-21 and A-22."""
+    measurement = station.new_measurement(va)
+    tone_hz = _TONE_ON_50_HZ if station.plan.line_hz == 50 else REFERENCE_TONE_HZ
+    measurement.readings["tone_hz"] = tone_hz
+    with station.rf.modulated(tone_hz):
+        read_sidebands(station, measurement, [tone_hz])
+        station.instruments.confirm(["generator", "spectrum_analyzer"])
+    depth = figures.am_depth(measurement)
+    if depth is None or not _CREDIBLE_DEPTHS[0] <= depth <= _CREDIBLE_DEPTHS[1]:
+        shown = "no AM" if depth is None else f"{depth:.3%} AM"
+        raise BenchFault(
+            f"8.6: the spectrum analyzer shows {shown} where 0.5 % was set. Check the generator's "
+            "AM option, its master modulation switch, and the unit in which it takes the depth."
+        )
+    return measurement
+
+
+def _find_carrier(station: LiveBench) -> tuple[float, float]:
+    hz = station.rf.frequency_hz or 0.0
+    return sidebands.carrier(_sweep(station, hz, *_SEARCH, _SEARCH_REFERENCE_DBM))
+
+
+def _sweep(
+    station: LiveBench, center_hz: float, span_hz: float, resolution_hz: float, reference_dbm: float
+) -> Spectrum:
+    station.watch.tick()
+    analyzer = station.instruments["spectrum_analyzer"]
+    spectrum: Spectrum = analyzer.sweep(center_hz, span_hz, resolution_hz, reference_dbm)
+    if not sidebands.carrier_to_noise_db(spectrum) >= _LEAST_CARRIER_TO_NOISE_DB:
+        raise Implausible(
+            "The spectrum analyzer shows no carrier. Check its lead to the test point, and give it "
+            "and the generator the same 10 MHz reference."
+        )
+    return spectrum

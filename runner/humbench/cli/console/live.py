@@ -1,0 +1,151 @@
+"""A run on the console, as it happens."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+from rich.live import Live
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from humbench.cli.console.alarm import show_alarm
+from humbench.cli.console.terminal import VERDICT_STYLES, make_console, plain
+from humbench.words import METHOD_LABELS, counted, duration, place
+
+Event = Mapping[str, Any]
+
+SIMULATED_NOTICE = "SIMULATED: a virtual bench. These figures come from a model, not from a device."
+_SAFE_WORDS = {
+    "load": "load off",
+    "supply": "supply off",
+    "generator": "RF off",
+    "chamber": "chamber set to ambient",
+}
+
+
+class LiveConsole:
+    """A listener. A terminal gets a progress bar under the lines that a pipe gets."""
+
+    def __init__(self) -> None:
+        self.console = make_console()
+        self._live: Live | None = None
+        self._progress: Event = {"done": 0, "total": 1, "remaining_s": 0.0}
+        self._activity = ""
+        self._announced_wait = ""
+        self._marked = False
+
+    def __call__(self, event: Event) -> None:
+        if event["event"] in ("stop", "safe_state"):
+            with contextlib.suppress(OSError):
+                self._hide_bar()
+            show_alarm(event, self.console)
+        if event["simulated"] and not self._marked:
+            self._marked = True
+            self.console.print(SIMULATED_NOTICE, style="bold magenta")
+        if show := getattr(self, f"_on_{event['event']}", None):
+            show(event)
+
+    def _on_start(self, event: Event) -> None:
+        dut = event["dut"]
+        unit = dut["model"] + (f", serial {dut['serial']}" if dut["serial"] else "")
+        resumed = f", {event['done']} already done" if event["done"] else ""
+        self.console.print(plain(event["plan"], "bold"))
+        points = counted(event["points"], "point")
+        self.console.print(plain(f"{unit}, on {event['bench']}: {points}{resumed}"))
+
+    def _on_stage(self, event: Event) -> None:
+        self._activity = event["text"]
+        self.console.print(Text.assemble((f"{event['clause']:<4}", "cyan"), plain(event["text"])))
+
+    def _on_progress(self, event: Event) -> None:
+        self._progress = event
+        self._show_bar(self._activity)
+
+    def _on_wait(self, event: Event) -> None:
+        words = event["reason"]
+        if event["temperature_c"] is not None:
+            words += f", now {event['temperature_c']:.1f} °C"
+        if event["remaining_s"] is not None:
+            words += f", {duration(event['remaining_s'])} to go"
+        if event["reason"] != self._announced_wait:
+            self._announced_wait = event["reason"]
+            self._detail(words)
+        self._show_bar(words)
+
+    def _on_calibration(self, event: Event) -> None:
+        va, vb = event["readings"]["va_v"], event["readings"]["vb_v"]
+        self._detail(
+            f"{va:.3f} V, step {abs(va - vb) * 1000:.1f} mV; the tone reads "
+            f"{event['tone_db']:.2f} dB, period {event['tone_period_s'] * 1000:.2f} ms"
+        )
+
+    def _on_floor(self, event: Event) -> None:
+        self._detail(f"{place(event)}: {event['judged_db']:.1f} dB")
+
+    def _on_point(self, event: Event) -> None:
+        self._announced_wait = ""
+        progress, verdict = self._progress, event["verdict"]
+        line = plain(
+            f"    {progress['done'] + 1}/{progress['total']} {place(event)}, "
+            f"{METHOD_LABELS[event['method']]}: {event['judged_db']:.1f} dB "
+        )
+        line.append("" if verdict == "none" else verdict, VERDICT_STYLES[verdict])
+        if not self.console.is_terminal and progress["done"] + 1 < progress["total"]:
+            line.append(f" ({duration(progress['remaining_s'])} left)")
+        self.console.print(line)
+
+    def _on_prompt(self, event: Event) -> None:
+        if event.get("automatic"):
+            self._detail("virtual operator: " + event["text"].splitlines()[0])
+            return
+        self._hide_bar()
+        reading = event["action"] == "read"
+        title = "Read" if reading else "Do this"
+        panel = Panel(plain(event["text"]), title=title, title_align="left", border_style="cyan")
+        self.console.print(panel)
+        ask = (
+            f"Type the reading in {event['unit']}: " if reading else "Type ok when done, or stop: "
+        )
+        self.console.bell()
+        self.console.print(ask, style="bold", end="" if self.console.is_terminal else "\n")
+
+    def _on_retry(self, event: Event) -> None:
+        self.console.print(plain(f"Trying {event['step']} again: {event['cause']}", "yellow"))
+
+    def _on_warning(self, event: Event) -> None:
+        self.console.print(plain(f"Warning: {event['text']}", "yellow"))
+
+    def _on_safe_state(self, event: Event) -> None:
+        for state, lead in (("confirmed", "Read back"), ("manual", "Done by hand")):
+            words = [_SAFE_WORDS[o["role"]] for o in event["outcomes"] if o["state"] == state]
+            if words and not (state == "manual" and event["aborted"]):  # the alarm names those
+                self.console.print(f"{lead}: {', '.join(words)}.")
+
+    def _detail(self, words: str) -> None:
+        for line in plain(words).wrap(self.console, max(self.console.width - 4, 20)):
+            self.console.print(f"    {line.plain.rstrip()}", style="dim")
+
+    def _show_bar(self, activity: str) -> None:
+        if not self.console.is_terminal or self.console.is_dumb_terminal:
+            return
+        progress = self._progress
+        bar = Table.grid(padding=(0, 1))
+        for _ in range(3):
+            bar.add_column(no_wrap=True)
+        bar.add_row(
+            ProgressBar(progress["total"], progress["done"], width=14),
+            f"{progress['done']}/{progress['total']}, {duration(progress['remaining_s'])} left",
+            plain(activity[: max(self.console.width - 42, 10)], "dim"),
+        )
+        if self._live is None:
+            # No refresh thread: it would write on after the terminal has gone.
+            self._live = Live(bar, console=self.console, auto_refresh=False, transient=True)
+            self._live.start()
+        self._live.update(bar, refresh=True)
+
+    def _hide_bar(self) -> None:
+        live, self._live = self._live, None
+        if live:
+            live.stop()

@@ -1,0 +1,109 @@
+"""A run's results table and verdict, on the console."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from humbench.cli.console.terminal import VERDICT_STYLES, plain
+from humbench.words import FLAG_MEANINGS, METHOD_LABELS, place
+
+Point = Mapping[str, Any]
+
+_MOST_ROWS = 200
+_WORST_ROWS = 20
+_VERDICT_WORDS = {"none": "NO LIMITS TO JUDGE BY"}
+
+
+def show_summary(console: Console, result: Mapping[str, Any]) -> None:
+    points = result["points"]
+    if len(points):
+        rows = list(enumerate(points)) if len(points) <= _MOST_ROWS else _worst_rows(points)
+        console.print()
+        console.print(_table(rows, result))
+        if len(rows) < len(points):
+            console.print(
+                f"The {len(rows)} worst of {len(points)} points; the report has them all."
+            )
+        flags = {flag for _, point in rows for flag in point["flags"]}
+        for flag, meaning in FLAG_MEANINGS.items():
+            if flag in flags:
+                console.print(f"{_mark(flag)}: {meaning}", style="dim")
+    notes = Table.grid(padding=(0, 1))
+    for label, texts in (
+        ("Deviation", result["deviations"]),
+        ("Warning", result["warnings"]),
+        ("Hint", [f"{hint['path']}: {hint['text']}" for hint in result["hints"]]),
+    ):
+        for text in texts:
+            notes.add_row(Text(label, style="dim" if label == "Hint" else "yellow"), plain(text))
+    if notes.row_count:
+        console.print(notes)
+    console.print()
+    console.print(verdict_line(result))
+    if result["worst_point"] is not None:
+        console.print(plain(_worst_words(points[result["worst_point"]])))
+
+
+def verdict_line(result: Mapping[str, Any]) -> Text:
+    verdict, measured, planned = result["verdict"], len(result["points"]), result["plan"]["points"]
+    words = _VERDICT_WORDS.get(verdict, verdict.upper())
+    line = Text(words, style=f"bold {VERDICT_STYLES[verdict]}")
+    if result["status"] == "aborted":
+        line.append(f", ABORTED after {measured} of {planned} points", "bold red")
+    else:
+        line.append(f", {measured} point{'s' * (measured != 1)}", "not bold default")
+    return line.append(" (SIMULATED)", "bold magenta") if result["simulated"] else line
+
+
+def _worst_words(point: Point) -> str:
+    margin = "" if point["margin_db"] is None else f", margin {point['margin_db']:+.1f} dB"
+    return f"Worst point (*): {point['judged_db']:.1f} dB at {place(point)}{margin}"
+
+
+def _worst_rows(points: Sequence[Point]) -> list[tuple[int, Point]]:
+    def goodness(row: tuple[int, Point]) -> tuple[bool, float]:
+        margin_db = row[1]["margin_db"]
+        return margin_db is None, -row[1]["judged_db"] if margin_db is None else margin_db
+
+    return heapq.nsmallest(_WORST_ROWS, enumerate(points), key=goodness)
+
+
+def _mark(flag: str) -> str:
+    return "abcdefgh"[list(FLAG_MEANINGS).index(flag)]
+
+
+def _table(rows: list[tuple[int, Point]], result: Mapping[str, Any]) -> Table:
+    def number(key: str, form: str, scale: float = 1.0) -> list[str]:
+        return ["" if p[key] is None else format(p[key] * scale, form) for _, p in rows]
+
+    harmonic = result["plan"]["estimator"] == "harmonic"
+    methods = [METHOD_LABELS[point["method"]] for _, point in rows]
+    columns = {
+        "MHz": number("frequency_hz", ".7g", 1e-6),
+        "A": number("current_a", "g"),
+        "°C": number("temperature_c", "g"),
+        "Method": methods if len(set(methods)) > 1 else [],
+        "Harm. dB" if harmonic else "Hum dB": number("judged_db", ".1f"),
+        "±": number("uncertainty_db", ".1f"),
+        "Limit": number("limit_db", ".1f"),
+        "Margin": number("margin_db", "+.1f"),
+    }
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
+    table.add_column("Path", overflow="fold")
+    for title in columns:
+        table.add_column(title, justify="right", no_wrap=True)
+    table.add_column("Verdict", no_wrap=True)
+    for row, (index, point) in enumerate(rows):
+        worst = index == result["worst_point"]
+        verdict = Text(point["verdict"], style=VERDICT_STYLES[point["verdict"]])
+        if marks := "".join(map(_mark, point["flags"])) + "*" * worst:
+            verdict.append(f" {marks}", "default")
+        cells = [column[row] for column in columns.values()]
+        table.add_row(plain(point["path"]), *cells, verdict, style="bold" if worst else "")
+    return table

@@ -1,0 +1,1 @@
+"""Sheets of readings that were taken by hand."""

@@ -1,0 +1,1 @@
+"""Reading what people write: units, text, YAML with positions, and schema errors."""

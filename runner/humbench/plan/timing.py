@@ -1,0 +1,99 @@
+"""How long a plan takes. A person's time is left out."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from humbench.plan.model import Bench, Method, Plan, Point
+from humbench.plan.points import cablings
+from humbench.plan.wiring import jumper_is_powered
+
+HUM_WINDOW_S = 0.05  # 5 ms/div (8.7.4)
+TONE_WINDOW_S = 0.01  # 1 ms/div (8.3)
+
+_TONE_SWEEP_S = 0.0125
+_LEVEL_AND_RANGE_S = 0.28
+_CALIBRATION_S = 1.6
+_SPECTRUM_S = 2.3
+_CURRENT_CHANGE_S = 1.1
+_POWER_ON_S = 0.8
+_ARRIVED_WITHIN_C = 1.0
+_CHAMBER_C_PER_S = 3 / 60
+
+
+@dataclass(frozen=True)
+class Timing:
+    calibration_s: float
+    floor_s: float
+    points_s: float
+    waiting_s: float
+
+    @property
+    def total_s(self) -> float:
+        return self.calibration_s + self.floor_s + self.points_s + self.waiting_s
+
+
+def long_record_s(plan: Plan) -> float:
+    """One cycle more than is averaged, since the line may be slow."""
+    return (max(plan.averages, 8) + 1) / plan.line_hz
+
+
+def method_seconds(plan: Plan, method: Method) -> float:
+    if method == "sidebands":
+        return _LEVEL_AND_RANGE_S + _SPECTRUM_S
+    # Each sweep waits for the next line cycle.
+    sweeps_s = plan.averages * (math.floor(HUM_WINDOW_S * plan.line_hz + 1e-9) + 1) / plan.line_hz
+    hum_s = _LEVEL_AND_RANGE_S + (long_record_s(plan) if plan.acquisition == "fast" else sweeps_s)
+    return hum_s + (_reference_seconds(plan) if method == "differential-voltage" else 0.0)
+
+
+def floor_places(plan: Plan, points: Iterable[Point]) -> list[tuple[float | None, float]]:
+    """8.7's currents and frequencies. A jumper that may not carry power has no current."""
+    powered = jumper_is_powered(plan.dut)
+    places = {(point.current_a if powered else None, point.frequency_hz) for point in points}
+    return sorted(places, key=lambda place: (place[0] or 0.0, place[1]))
+
+
+def cabling_numbers(plan: Plan, bench: Bench) -> dict[str, int]:
+    groups = cablings(plan, tuple(bench.switch_ports))
+    return {path.name: number for number, paths in enumerate(groups) for path in paths}
+
+
+def waiting_seconds(
+    plan: Plan, bench: Bench, before: Point | None, point: Point, *, recabled: bool
+) -> float:
+    """Chamber, soak and warm-up ahead of this point."""
+    climate_s = 0.0
+    previous_c = before.temperature_c if before else None
+    if point.temperature_c is not None and point.temperature_c != previous_c:
+        span_c = abs(point.temperature_c - (bench.ambient_c if previous_c is None else previous_c))
+        climate_s = max(span_c - _ARRIVED_WITHIN_C, 0.0) / _CHAMBER_C_PER_S + plan.soak_s
+    return max(climate_s, plan.warm_up_s if recabled else 0.0)
+
+
+def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
+    if not points:
+        return Timing(0.0, 0.0, 0.0, 0.0)
+    spectrum_s = _SPECTRUM_S if "spectrum_analyzer" in bench.instruments else 0.0
+    places = floor_places(plan, points)
+    floor_s = len(places) * method_seconds(plan, "one-db-delta") + _POWER_ON_S
+    floor_s += _CURRENT_CHANGE_S * len({amps for amps, _ in places if amps})
+    if "differential-voltage" in plan.methods:
+        floor_s += spectrum_s * len({hz for _, hz in places})
+
+    cabling = cabling_numbers(plan, bench)
+    points_s = waiting_s = 0.0
+    for before, point in zip([None, *points], points, strict=False):
+        recabled = before is None or cabling[before.path] != cabling[point.path]
+        reloaded = point.current_a and (
+            recabled or (before and before.current_a != point.current_a)
+        )
+        points_s += method_seconds(plan, point.method) + _POWER_ON_S * recabled
+        points_s += _CURRENT_CHANGE_S if reloaded else 0.0
+        waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
+    calibration_s = _CALIBRATION_S + _reference_seconds(plan) + spectrum_s
+    return Timing(calibration_s, floor_s, points_s, waiting_s)
+
+
+def _reference_seconds(plan: Plan) -> float:
+    return 0.2 + plan.averages * _TONE_SWEEP_S

@@ -1,0 +1,239 @@
+"""A comparison as a document, with overlay charts."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+from humbench.report.charts.plots import Curve, LimitLine, SweepPlot
+from humbench.report.compare.comparison import PLACE_KEYS, ComparedRun, named
+from humbench.report.content.document import (
+    Block,
+    Bullets,
+    Document,
+    Facts,
+    Figure,
+    Heading,
+    Headline,
+    Section,
+    Table,
+    Words,
+    shortened,
+)
+from humbench.report.content.rows import (
+    ABSENT,
+    METHOD_NAMES,
+    Row,
+    conditions,
+    grouped,
+    margin,
+    megahertz,
+    moment,
+    number,
+    worst,
+)
+from humbench.report.content.sweeps import by_frequency, limit_steps, span_of, the_worst_charts
+from humbench.words import METHOD_LABELS, counted
+
+Entry = Mapping[str, Any]
+
+_MOST_NAMED_CURVES = 8
+_PAGE_ROWS = 10_000
+
+
+def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Document:
+    marks = [
+        (word, f"Applies to {named(numbers)}: {meaning}.")
+        for word, key, value, meaning in (
+            ("SIMULATED", "simulated", True, "a virtual bench, not a device"),
+            ("ABORTED", "status", "aborted", "stopped early"),
+        )
+        if (numbers := [run.number for run in runs if run.facts[key] == value])
+    ]
+    opening: list[Block] = [run_table(comparison["runs"])]
+    if comparison["warnings"]:
+        opening += [Heading("Warnings"), Bullets(comparison["warnings"])]
+    headline = Headline("none", counted(len(runs), "run"), [], findings_of(comparison))
+    digests = [(f"Run {run.number}", f"{run.facts['digest']}") for run in runs]
+    return Document(
+        "Hum modulation comparison",
+        ", ".join(dict.fromkeys(run.facts["model"] for run in runs)),
+        marks,
+        headline,
+        opening,
+        [
+            Section("Hum against frequency", _overlays(runs) or [Words("No run has any point.")]),
+            *sections_of(comparison, _PAGE_ROWS),
+            Section("Digests", [Facts(digests)]),
+        ],
+    )
+
+
+def _unit(entry: Entry) -> str:
+    return f"{entry['model']}, " + (f"serial {entry['serial']}" if entry["serial"] else "no serial")
+
+
+def findings_of(comparison: Entry) -> list[str]:
+    findings = []
+    for model in comparison["models"]:
+        words = f"{model['model']}: {counted(model['units'], 'unit')}, "
+        if model["yield_percent"] is None:
+            findings.append(words + "with no limits to give a yield.")
+        else:
+            counts = [f"{model[k]} {k}" for k in ("passed", "failed", "inconclusive") if model[k]]
+            findings.append(words + f"yield {model['yield_percent']:.4g} % ({', '.join(counts)}).")
+    for repeat in comparison["repeats"]:
+        points = counted(repeat["compared"], "point")
+        outcome = {
+            None: "have no point in common",
+            True: f"agree within their uncertainties at all {points}",
+            False: f"DO NOT AGREE within their uncertainties at {repeat['disagreed']} of {points}",
+        }[repeat["agree"]]
+        runs = named(repeat["runs_compared"] or repeat["runs"])
+        findings.append(f"{_unit(repeat)}: {runs} {outcome}.")
+    return findings or ["No two runs are of the same model, so the runs are only overlaid."]
+
+
+def run_table(runs: Sequence[Entry]) -> Table:
+    titles = ["Run", "Folder", "Model", "Serial", "Started", "Points", "Margin (dB)", "Verdict"]
+    rows = [
+        [
+            str(run["run"]),
+            run["folder"],
+            run["model"],
+            run["serial"] or ABSENT,
+            moment(run["started"]),
+            str(run["points"]),
+            margin(run["worst_margin_db"]),
+            ABSENT if run["verdict"] == "none" else run["verdict"],
+            " ".join(["simulated"] * run["simulated"] + ["aborted"] * (run["status"] == "aborted")),
+        ]
+        for run in runs
+    ]
+    table = Table([*titles, "Note"], "nttttnnvt", rows)
+    return table if any(row[-1] for row in rows) else table.without("Note")
+
+
+def sections_of(comparison: Entry, most: int) -> Iterator[Section]:
+    for model in comparison["models"]:
+        titles = ["Units", "Yield (%)", "Mean (dB)", "SD (dB)", "Worst (dB)", "Margin (dB)", "Run"]
+        blocks = _point_table(model["points"], titles, _unit_cells, _unit_badness, most)
+        note = (
+            "Each unit counts once. Yield is the share of judged units that pass. SD is the "
+            "sample standard deviation. Run is the one with the worst figure."
+        )
+        yield Section(f"Units of {model['model']}", [*blocks, Words(note, minor=True)])
+    for repeat in comparison["repeats"]:
+        if repeat["points"]:
+            titles = ["Runs", "First (dB)", "Second (dB)", "Change (dB)", "Allowed (dB)", "Agree"]
+            blocks = _point_table(repeat["points"], titles, _repeat_cells, lambda p: p["en"], most)
+            note = (
+                "Each row has the two runs that agree least. Allowed is the root sum of squares "
+                "of their expanded uncertainties. Errors that both runs share cancel, so on one "
+                "bench this is a lenient test."
+            )
+            yield Section(f"Repeats of {_unit(repeat)}", [*blocks, Words(note, minor=True)])
+
+
+def _unit_badness(point: Entry) -> tuple[bool, float]:
+    judged = point["margin_db"] is not None
+    return judged, -point["margin_db"] if judged else point["worst_db"]
+
+
+def _unit_cells(point: Entry) -> list[str]:
+    return [
+        str(point["units"]),
+        number(point["yield_percent"], ".4g"),
+        number(point["mean_db"]),
+        number(point["stdev_db"], ".2f"),
+        number(point["worst_db"]),
+        margin(point["margin_db"]),
+        str(point["worst_run"]),
+    ]
+
+
+def _repeat_cells(point: Entry) -> list[str]:
+    return [
+        ",".join(map(str, point["runs"])),
+        *map(number, point["judged_db"]),
+        number(point["difference_db"], "+.2f"),
+        number(point["allowed_db"], ".2f"),
+        "yes" if point["agree"] else "NO",
+    ]
+
+
+def _point_table(
+    points: Sequence[Entry],
+    titles: Sequence[str],
+    cells: Callable[[Entry], list[str]],
+    badness: Callable[[Entry], Any],
+    most: int,
+) -> list[Block]:
+    shown = points if len(points) <= most else sorted(points, key=badness, reverse=True)[:most]
+    rows = [
+        [
+            point["path"],
+            megahertz(point["frequency_hz"]),
+            number(point["current_a"], "g"),
+            number(point["temperature_c"], "g"),
+            METHOD_LABELS[point["method"]],
+            *cells(point),
+        ]
+        for point in shown
+    ]
+    places = dict(zip(PLACE_KEYS, ("Path", "MHz", "A", "°C", "Method"), strict=True))
+    unused = [title for key, title in places.items() if all(p[key] is None for p in points)]
+    unused += ["Method"] * (len({point["method"] for point in points}) == 1)
+    table = Table([*places.values(), *titles], "t" + "n" * (4 + len(titles)), rows)
+    cut = Words(f"These are the {most:,} worst of {len(points):,} points; --json gives them all.")
+    return [table.without(*unused), *[cut] * (len(shown) < len(points))]
+
+
+def _overlays(runs: Sequence[ComparedRun]) -> list[Block]:
+    groups = grouped(
+        ((run, row) for run in runs for row in run.rows),
+        lambda pair: (pair[1].path, pair[1].current_a, pair[1].temperature_c, pair[1].method),
+    )
+    figures = []
+    for (path, current, temperature, method), pairs in groups.items():
+        by_run = grouped(pairs, lambda pair: pair[0].number)
+        sweeps = [(own[0][0], by_frequency([row for _, row in own])) for own in by_run.values()]
+        span_hz = span_of([row.frequency_hz for _, row in pairs])
+        limits = _limits([run for run, _ in sweeps], pairs[0][1], span_hz)
+        plot = SweepPlot(span_hz, _curves(sweeps, runs), limits, floors=False)
+        caption = f"Hum on {conditions(path, current, temperature)}, {METHOD_NAMES[method]}"
+        figures.append((worst(row for _, row in pairs), Figure(caption, plot)))
+    return the_worst_charts(figures)
+
+
+def _limits(runs: Sequence[ComparedRun], row: Row, span_hz: tuple[float, float]) -> list[LimitLine]:
+    def steps(run: ComparedRun) -> tuple[tuple[float, float, float], ...]:
+        path = next(path for path in run.plan.paths if path.name == row.path)
+        return limit_steps(run.plan, path, row.current_a, span_hz)
+
+    groups = grouped(runs, steps)
+    return [
+        LimitLine("Limit" + f", {named(run.number for run in sharing)}" * (len(groups) > 1), found)
+        for found, sharing in groups.items()
+        if found
+    ]
+
+
+def _curves(
+    sweeps: Sequence[tuple[ComparedRun, list[Row]]], runs: Sequence[ComparedRun]
+) -> list[Curve]:
+    def label(run: ComparedRun) -> str:
+        return shortened(f"Run {run.number}: {run.facts['serial'] or run.facts['model']}", 26)
+
+    if len(runs) <= _MOST_NAMED_CURVES:
+        return [Curve(label(run), rows, run.number - 1) for run, rows in sweeps]
+    curves = [Curve("Each run", rows, 0, role="crowd") for _, rows in sweeps]
+    if len({run.facts["model"] for run in runs}) == 1:
+        places = grouped((r for _, rows in sweeps for r in rows), lambda row: row.frequency_hz)
+        means = [
+            replace(rows[0], judged_db=fmean(row.judged_db for row in rows), verdict="none")
+            for rows in places.values()
+        ]
+        curves.append(Curve("Mean of the runs", by_frequency(means), 0, role="mean"))
+    run, rows = max(sweeps, key=lambda sweep: worst(sweep[1]).badness)
+    return [*curves, Curve(f"Worst. {label(run)}", rows, 1)]

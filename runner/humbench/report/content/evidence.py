@@ -1,0 +1,219 @@
+"""The parts of a report that an auditor reads: calibration, wiring, instruments and the record."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from humbench.analysis.tone_check import TOLERANCE_DB
+from humbench.parsing.units import format_quantity
+from humbench.plan.points import cablings
+from humbench.plan.wiring import Wiring, jumper_is_powered, wiring
+from humbench.report.charts.diagram import draw_wiring
+from humbench.report.content.document import Block, Bullets, Facts, Figure, Heading, Table, Words
+from humbench.report.content.rows import ABSENT, grouped, margin, megahertz, moment, number
+from humbench.results.stored import StoredRun
+
+Result = Mapping[str, Any]
+
+_MOST_FLOORS = 8
+_MOST_DIAGRAMS = 4
+_MOST_RETRIES = 20
+
+
+def calibration_blocks(result: Result) -> list[Block]:
+    return [
+        Heading("Detector and reference tone (8.5, 8.6)"),
+        *_tone_blocks(result["calibrations"]),
+        Heading("Floor of the bench (8.7)"),
+        *_floor_blocks(result["floors"], result["plan"]["max_floor_db"]),
+    ]
+
+
+def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
+    if not calibrations:
+        return [Words("The run stopped before a calibration was recorded.")]
+    rows = [
+        [
+            entry["path"],
+            megahertz(entry["frequency_hz"]),
+            f"{entry['readings']['va_v'] * 1e3:.1f}",
+            f"{abs(entry['readings']['va_v'] - entry['readings']['vb_v']) * 1e3:.1f}",
+            f"{entry['am_depth'] * 100:.3f} {'measured' if entry['am_depth_measured'] else 'set'}",
+            number(entry["tone_db"], ".2f"),
+            number(entry["tone_error_db"], "+.2f"),
+            number(entry["tone_period_s"] and entry["tone_period_s"] * 1e3, ".2f"),
+            moment(entry["measured_at"])[:16],
+        ]
+        for entry in calibrations
+    ]
+    titles = ["Path", "MHz", "Va (mV)", "Step (mV)", "AM depth (%)", "Tone (dB)", "Error (dB)"]
+    return [
+        Table([*titles, "Period (ms)", "Taken (UTC)"], "tnnnnnnnt", rows),
+        Words(
+            "Va is where a 1 dB step moves the detector by 100 mV. A 400 Hz tone of 0.5 % depth "
+            "must then read about -40 dB, with a period of 2.5 ms. An error of more than "
+            f"{TOLERANCE_DB:g} dB stops the run.",
+            minor=True,
+        ),
+    ]
+
+
+def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
+    if not floors:
+        return [Words("The run stopped before a floor was recorded.")]
+    notes: list[Block] = []
+    if len(floors) > _MOST_FLOORS:
+        words = f"Of {len(floors):,} floors measured, the table gives the worst at each current."
+        notes.append(Words(words, minor=True))
+        by_current = grouped(floors, lambda floor: floor["current_a"]).values()
+        floors = [max(group, key=lambda floor: floor["judged_db"]) for group in by_current]
+    rows = [
+        [
+            megahertz(floor["frequency_hz"]),
+            number(floor["current_a"], "g"),
+            number(floor["judged_db"]),
+            number(most_db),
+            margin(most_db - floor["judged_db"]),
+            "within" if floor["judged_db"] <= most_db else "TOO HIGH",
+        ]
+        for floor in floors
+    ]
+    titles = ["MHz", "Load (A)", "Floor (dB)", "Allowed (dB)", "Margin (dB)", "Check"]
+    return [Table(titles, "nnnnnt", rows), *notes]
+
+
+def wiring_blocks(run: StoredRun) -> list[Block]:
+    plan, bench = run.plan, run.bench
+    hookups = {
+        ", ".join(path.name for path in paths): wiring(plan.dut, paths[0], bench.switch_ports)
+        for paths in cablings(plan, tuple(bench.switch_ports))
+    }
+    analyzer = "spectrum_analyzer" in bench.instruments
+    figures = [
+        Figure(
+            f"Wiring for {first}" + f", and likewise for {', '.join(others)}" * bool(others),
+            draw_wiring(hookups[first], bench.preamp_gain, analyzer=analyzer),
+        )
+        for first, *others in grouped(hookups, lambda name: _shape(hookups[name])).values()
+    ]
+    rows = [
+        [
+            name,
+            ", ".join(each.combiner_ports) or ABSENT,
+            each.supply_port,
+            each.load_port or ABSENT,
+            ", ".join(
+                [*each.terminated_ports, *(f"{p} (AC blocked)" for p in each.ac_blocked_ports)]
+            )
+            or ABSENT,
+        ]
+        for name, each in hookups.items()
+    ]
+    jumper = "between the combiners, under load" if jumper_is_powered(plan.dut) else "unpowered"
+    return [
+        *figures[:_MOST_DIAGRAMS],
+        Table(["Path", "Combiners on", "Supply", "Load bank", "Terminated in 75 Ω"], "ttttt", rows),
+        Words(
+            "This is the wiring that the operator is asked for. The diagram is humbench's own, "
+            "inferred from the standard's clauses and Appendix 7; it is not the standard's "
+            f"Figure 1. For the floor, a jumper replaces the device, {jumper}.",
+            minor=True,
+        ),
+    ]
+
+
+def _shape(hookup: Wiring) -> tuple[bool, ...]:
+    """Equal for cablings whose diagrams differ only in the names of ports."""
+    roles = (hookup.combiner_ports, (hookup.supply_port,), (hookup.load_port,))
+    ends = (hookup.input_port, hookup.output_ports[0])
+    return bool(hookup.switch_positions), *(port in role for port in ends for role in roles)
+
+
+def instrument_table(result: Result) -> Table:
+    rows = dict.fromkeys(
+        (
+            role.replace("_", " ").capitalize(),
+            each["identity"],
+            each["driver"],
+            each["resource"] or "by hand",
+            _due(each["calibration_due"], session["started"]),
+        )
+        for session in result["sessions"]
+        for role, each in session["instruments"].items()
+    )
+    return Table(["Role", "Identity", "Driver", "Address", "Calibration due"], "ttttt", list(rows))
+
+
+def instrument_blocks(run: StoredRun) -> list[Block]:
+    bench, table = run.bench, instrument_table(run.result)
+    corner = format_quantity(bench.filter.corner_hz, "Hz")
+    return [
+        table if table.rows else Words("The run stopped before any instrument answered."),
+        Words(
+            f"From the bench file: the calibration dates; preamplifier gain {bench.preamp_gain:g}; "
+            f"low-pass filter {corner}, order {bench.filter.order}; input loss "
+            f"{bench.input_loss_db:g} dB; generator step {bench.step_db:g} dB.",
+            minor=True,
+        ),
+    ]
+
+
+def _due(due: str | None, started: str) -> str:
+    return "not given" if due is None else due + " OVERDUE" * (due < started[:10])
+
+
+def remarks(result: Result) -> dict[str, list[str]]:
+    retries = [retry for session in result["sessions"] for retry in session["retries"]]
+    repeated = [f"{moment(r['at'])}, {r['step']}: {r['cause']}" for r in retries[:_MOST_RETRIES]]
+    if len(retries) > _MOST_RETRIES:
+        repeated.append(f"{len(retries) - _MOST_RETRIES} more are in result.json.")
+    return {
+        "Warnings": result["warnings"],
+        "Steps that were done again": repeated,
+        "Possible causes of the hum": [f"{h['path']}: {h['text']}" for h in result["hints"]],
+    }
+
+
+def deviation_blocks(result: Result) -> list[Block]:
+    deviations = result["deviations"]
+    blocks: list[Block] = [
+        Bullets(deviations) if deviations else Words("No deviation from the standard was recorded.")
+    ]
+    for title, items in remarks(result).items():
+        if items:
+            blocks += [Heading(title), Bullets(items)]
+    return blocks
+
+
+def record_facts(run: StoredRun) -> list[tuple[str, str]]:
+    result = run.result
+    plan, last = result["plan"], result["sessions"][-1]
+    facts = [("Run digest", run.digest), ("Plan file", plan["file"])]
+    if plan["git_commit"]:
+        changed = ", with uncommitted changes" * bool(plan["git_uncommitted_changes"])
+        facts.append(("Plan's git commit", plan["git_commit"] + changed))
+    facts += [("Plan SHA-256", plan["sha256"]), ("Bench SHA-256", result["bench"]["sha256"])]
+    if last["public_key"]:
+        facts.append(("Signing key", last["public_key"]))
+    for count, session in enumerate(result["sessions"]):
+        facts.append(("Resumed" if count else "Run", _sitting(session)))
+    versions = ", ".join(f"{name} {version}" for name, version in last["versions"].items())
+    return [*facts, ("Software", versions)]
+
+
+def record_blocks(run: StoredRun) -> list[Block]:
+    return [
+        Facts(record_facts(run)),
+        Words(
+            "This report is a view of the run folder, which holds every raw reading. "
+            "To check the folder against the digest and recompute every figure, run: "
+            "humbench verify FOLDER --digest DIGEST",
+            minor=True,
+        ),
+    ]
+
+
+def _sitting(session: Result) -> str:
+    until = f"to {moment(session['ended'])}" if session["ended"] else "with no recorded end"
+    return (
+        f"{moment(session['started'])} {until}, by {session['operator']} on {session['computer']}"
+    )

@@ -1,0 +1,102 @@
+"""Hum against frequency: which points share a chart, and the limit lines that go with them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from humbench.plan.model import Plan, Point, SignalPath
+from humbench.plan.points import limit_for
+from humbench.report.charts.plots import Curve, LimitLine, SweepPlot
+from humbench.report.content.document import Block, Figure, Words
+from humbench.report.content.rows import METHOD_NAMES, Row, conditions, grouped, number, worst
+
+MOST_CHARTS = 40
+_MOST_CURVES = 6
+_SPAN_MARGIN = 1.1
+
+
+def sweep_blocks(plan: Plan, rows: Sequence[Row]) -> list[Block]:
+    currents = sorted(plan.currents_a)
+    paths = {path.name: path for path in plan.paths}
+    share = _MOST_CURVES // len(plan.methods)
+    batch = {current: index // share for index, current in enumerate(currents)}
+    order = {name: index for index, name in enumerate(paths)}
+    groups = grouped(
+        rows, lambda row: (order[row.path], row.temperature_c, batch.get(row.current_a or 0.0, 0))
+    )
+    figures = [
+        (worst(group), _figure(plan, paths[group[0].path], group))
+        for _, group in sorted(groups.items())
+    ]
+    return [
+        Words(
+            "Lower is better. Bars and shading show the expanded uncertainty (k = 2). The floor is "
+            "the bench's own hum, with a jumper in place of the DUT. Lines only join the points: "
+            "nothing was measured between them.",
+            minor=True,
+        ),
+        *the_worst_charts(figures),
+    ]
+
+
+def the_worst_charts(figures: Sequence[tuple[Row, Figure]]) -> list[Block]:
+    """All of them in their order, unless they are too many."""
+    ranked = sorted(range(len(figures)), key=lambda index: figures[index][0].badness, reverse=True)
+    blocks: list[Block] = [figures[index][1] for index in sorted(ranked[:MOST_CHARTS])]
+    if len(figures) > MOST_CHARTS:
+        blocks.insert(0, Words(f"These are the {MOST_CHARTS} worst of {len(figures)} charts."))
+    return blocks
+
+
+def span_of(frequencies_hz: Sequence[float]) -> tuple[float, float]:
+    low, high = min(frequencies_hz), max(frequencies_hz)
+    spread = min((high / low) ** 0.04, _SPAN_MARGIN) if high > low else _SPAN_MARGIN
+    return low / spread, high * spread
+
+
+def limit_steps(
+    plan: Plan, path: SignalPath, current_a: float | None, span_hz: tuple[float, float]
+) -> tuple[tuple[float, float, float], ...]:
+    """The strictest limit across the span, with gaps where there is none."""
+
+    def at(frequency_hz: float) -> float | None:
+        return limit_for(plan, Point(path.name, frequency_hz, current_a, None, plan.methods[0]))
+
+    bands = [limit.band_hz for limit in path.limits if limit.band_hz]
+    inside = {edge for band in bands for edge in band if span_hz[0] < edge < span_hz[1]}
+    spots = [(low, high) for low, high in bands if low == high and low in inside]
+    return tuple(
+        (low, high, level)
+        for low, high in sorted([*pairwise(sorted({*span_hz, *inside})), *spots])
+        if (level := at((low + high) / 2)) is not None
+    )
+
+
+def by_frequency(rows: Sequence[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: row.frequency_hz)
+
+
+def _figure(plan: Plan, path: SignalPath, rows: Sequence[Row]) -> Figure:
+    span_hz = span_of(path.frequencies_hz)
+    currents = list(grouped(rows, lambda row: row.current_a))
+    methods: list[str] = [*plan.methods]
+    curves = []
+    for (current, method), members in grouped(rows, lambda r: (r.current_a, r.method)).items():
+        words = [number(current, "g", "A")] * (current is not None)
+        words += [METHOD_NAMES[method]] * (len(plan.methods) > 1 or not words)
+        variant = methods.index(method)
+        look = currents.index(current) if len(currents) > 1 else variant
+        curves.append(Curve(", ".join(words), by_frequency(members), look, variant))
+    limited = grouped(currents, lambda current: limit_steps(plan, path, current, span_hz))
+    limits = [
+        LimitLine("Limit" if len(limited) == 1 else f"Limit at {_amperes(sharing)}", steps)
+        for steps, sharing in limited.items()
+        if steps
+    ]
+    caption = f"Hum on {conditions(path.name, None, rows[0].temperature_c)}"
+    if currents != [None]:
+        caption += f", at {_amperes(currents)}"
+    return Figure(caption, SweepPlot(span_hz, curves, limits))
+
+
+def _amperes(currents: Sequence[float | None]) -> str:
+    return ", ".join(number(current, "g", "A") for current in currents)

@@ -1,0 +1,118 @@
+"""The worst points in detail: waveform, harmonics, readings and uncertainty budget."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from humbench.analysis.waveform import measure_hum
+from humbench.record.traces import load_measurement
+from humbench.report.charts.plots import PointPlot, TracePlot
+from humbench.report.content.document import Block, Facts, Figure, Heading, Words
+from humbench.report.content.rows import METHOD_NAMES, Row, grouped, margin, number, worst
+from humbench.results.stored import StoredRun
+from humbench.words import FLAG_MEANINGS
+
+Point = Mapping[str, Any]
+
+_FEWEST, _MOST = 2, 3
+_READINGS = (
+    ("va_v", "Va", 1e3, "mV"),
+    ("vb_v", "Vb", 1e3, "mV"),
+    ("vpp_v", "Vpp", 1e3, "mV"),
+    ("vref_v", "Vref", 1e3, "mV"),
+    ("vhum_v", "Vhum", 1e3, "mV"),
+    ("carrier_dbm", "carrier", 1, "dBm"),
+    ("input_dbmv", "DUT input", 1, "dBmV"),
+    ("voltage_v", "supply", 1, "V"),
+    ("current_a", "load", 1, "A"),
+    ("temperature_c", "chamber", 1, "°C"),
+)
+_SOURCES = {"step": "1 dB step", "am_depth": "AM depth", "preamp_gain": "preamplifier gain"}
+
+
+def worst_point_blocks(run: StoredRun, rows: Sequence[Row]) -> list[Block]:
+    blocks: list[Block] = []
+    for row in _chosen(rows):
+        point = run.result["points"][row.index]
+        blocks.append(Heading(f"Point {row.index + 1}: {row.where}, {METHOD_NAMES[row.method]}"))
+        trace = _waveform(run, point) if "hum" in point["traces"] else _spectrum(run, point)
+        if trace or point["harmonics_db"]:
+            shown = "Waveform" if "hum" in point["traces"] else "Spectrum"
+            caption = f"{shown} and harmonics" if trace else "Harmonics"
+            plot = PointPlot(trace, run.plan.line_hz, point["harmonics_db"] or ())
+            blocks.append(Figure(f"{caption} of point {row.index + 1}", plot))
+        else:
+            blocks.append(Words("A person read this point from a screen, so it has no waveform."))
+        blocks.append(Facts(_facts(row, point)))
+    return blocks
+
+
+def _chosen(rows: Sequence[Row]) -> list[Row]:
+    """The worst of each path, and the runner-up when there is only one path."""
+    leaders = [worst(group) for group in grouped(rows, lambda row: row.path).values()]
+    if len(leaders) < _FEWEST:
+        return heapq.nlargest(_FEWEST, rows, key=lambda row: row.badness)
+    return heapq.nlargest(_MOST, leaders, key=lambda row: row.badness)
+
+
+def _waveform(run: StoredRun, point: Point) -> TracePlot:
+    hum = measure_hum(run.trace(point["traces"]["hum"]), run.plan.line_hz, run.bench.filter)
+    volts = hum.averaged.volts
+    times_s = hum.averaged.start_s + hum.averaged.interval_s * np.arange(volts.size, dtype=float)
+    fitted = hum.at(times_s)
+    lines = {"Averaged": volts * 1e3, "Fitted harmonics": (fitted + np.mean(volts - fitted)) * 1e3}
+    return TracePlot("Time (ms)", "At the oscilloscope (mV)", times_s * 1e3, lines)
+
+
+def _spectrum(run: StoredRun, point: Point) -> TracePlot | None:
+    spectrum = load_measurement(run.folder, point).spectrum
+    if spectrum is None:
+        return None
+    peak = int(np.argmax(spectrum.dbm))
+    offsets_hz = (np.arange(spectrum.dbm.size, dtype=float) - peak) * spectrum.step_hz
+    lines = {"Spectrum": spectrum.dbm - spectrum.dbm[peak]}
+    return TracePlot("From the carrier (Hz)", "Level (dBc)", offsets_hz, lines)
+
+
+def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
+    result = f"{row.hum} dB ± {row.uncertainty_db:.1f} dB"
+    if row.margin_db is not None:
+        result += f"; limit {row.limit_db:.1f} dB, margin {margin(row.margin_db, 'dB')}"
+        result += f": {row.verdict}"
+    estimates = [
+        f"By the standard's formula {point['hum_db']:.1f} dB ({point['hum_percent']:.3g} %)"
+    ]
+    for key, words in (
+        ("hum_harmonic_db", "harmonic estimate"),
+        ("hum_lower_bound_db", "at least"),
+    ):
+        if point[key] is not None:
+            estimates.append(f"{words} {point[key]:.1f} dB")
+    readings = [
+        f"{name} {point['readings'][key] * scale:.4g} {unit}".replace(" ", "\xa0")
+        for key, name, scale, unit in _READINGS
+        if point["readings"].get(key) is not None
+    ]
+    facts = [
+        ("Result", result),
+        ("Estimates", "; ".join([*estimates, f"floor {row.floor_db:.1f} dB"])),
+        ("Readings", ", ".join(readings)),
+        ("Standard uncertainties", _budget(point)),
+    ]
+    notes = [FLAG_MEANINGS[flag] for flag in row.flags]
+    if found := point["disturbance"]:
+        notes.append(f"it is {found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz")
+    return facts + [("Notes", "; ".join(notes))] * bool(notes)
+
+
+def _budget(point: Point) -> str:
+    entries = sorted(point["budget_db"].items(), key=lambda entry: -abs(entry[1]))
+    words = ", ".join(
+        f"{_SOURCES.get(source, source.replace('_', ' '))}\xa0{number(size, '.2f')}"
+        + "*" * (source in point["assumed"])
+        for source, size in entries
+    )
+    assumed = " * From an assumed tolerance: the bench file gives none." * bool(point["assumed"])
+    return f"In dB: {words}.{assumed}"

@@ -1,0 +1,44 @@
+"""One self-contained HTML file: no script, and nothing to fetch."""
+
+import base64
+import itertools
+from pathlib import Path
+
+import jinja2
+
+from humbench.report.charts.plots import Plot
+from humbench.report.content.document import VERDICT_COLOURS, VERDICT_SIGNS, Document, printable
+from humbench.report.content.view import run_document
+from humbench.results.stored import StoredRun
+
+
+def write_html(run: StoredRun, path: Path) -> None:
+    write_page(run_document(run), path)
+
+
+def write_page(document: Document, path: Path) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("humbench.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda value: type(value).__name__
+    environment.filters["chart"] = lambda plot: _chart_address(plot, document.stamp)
+    pieces = environment.get_template("page.html").generate(
+        document=document,
+        colours=VERDICT_COLOURS,
+        signs=VERDICT_SIGNS,
+        figure_numbers=itertools.count(1),
+        next=next,
+        zip=zip,
+    )
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(map(printable, pieces))
+
+
+def _chart_address(plot: Plot, stamp: str) -> str:
+    from humbench.report.charts.drawing import render
+
+    return "data:image/svg+xml;base64," + base64.b64encode(render(plot, stamp, "svg")).decode()

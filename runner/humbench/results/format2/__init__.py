@@ -1,0 +1,1 @@
+"""What the records of run format 2 mean."""

@@ -1,0 +1,38 @@
+"""Wording that the console, the reports and the record share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from humbench.parsing.units import format_quantity
+
+METHOD_LABELS = {"one-db-delta": "1 dB", "differential-voltage": "diff", "sidebands": "side"}
+FLAG_MEANINGS = {
+    "near_floor": "within 6 dB of the bench's floor",
+    "upper_bound": "the harmonic or sideband figure is only an upper bound",
+    "unlocked_disturbance": "a disturbance that is not locked to the line, which averaging hides",
+    "step_differs": "the 1 dB step differed from the calibration's by over 0.5 dB",
+    "averaging_loss": "one sweep showed more hum than the average, so the figure is too good",
+    "tone_differs": "the tone at 8.6 was off by more than this point's uncertainty",
+    "methods_disagree": "the methods differ by more than their uncertainties",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def place(point: Mapping[str, Any]) -> str:
+    """Such as "in>out, 5 MHz, 12 A, 60 °C"."""
+    parts = [point.get("path"), format_quantity(point["frequency_hz"], "Hz")]
+    if point.get("current_a") is not None:
+        parts.append(f"{point['current_a']:g} A")
+    if point.get("temperature_c") is not None:
+        parts.append(f"{point['temperature_c']:g} °C")
+    return ", ".join(filter(None, parts))
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
