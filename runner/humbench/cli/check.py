@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.plan.files import read_bench
     from humbench.plugins import installed_plugins
-    from humbench.procedure.housekeeping import check_instruments
+    from humbench.procedure.instrument_check import check_instruments
 
     bench = read_bench(arguments.bench, installed_plugins())
 

@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.plan.files import read_bench
-    from humbench.procedure.housekeeping import switch_off
+    from humbench.procedure.switch_off import switch_off
 
     # Drivers' names go unchecked: a missing one must not keep the others from switching off.
     bench = read_bench(arguments.bench)

@@ -1,27 +1,13 @@
-"""Work on a bench with no plan: making it safe, and checking its instruments."""
+"""Checking a bench's instruments, with no plan and all outputs off."""
 
 from typing import Any
 
 from humbench.bench.instruments import MANUAL, Instruments
 from humbench.bench.opening import Frontend, open_bench
-from humbench.bench.safe_state import ORDER, make_safe
+from humbench.bench.safe_state import make_safe
 from humbench.plan.model import Bench
 from humbench.procedure.bring_up import describe
 from humbench.sdk import InstrumentFault
-
-
-def switch_off(bench: Bench, frontend: Frontend) -> bool:
-    """True if all that is programmable was confirmed. It takes no lock: "off" must always work."""
-    with open_bench(bench, None, ORDER, frontend) as opened:
-        opened.logbook.guard.ending = True
-        outcomes = make_safe(opened.instruments, opened.logbook)
-        opened.logbook.emit(
-            "safe_state", outcomes=[each.fields() for each in outcomes], aborted=False
-        )
-        return all(
-            each.state != "unconfirmed" or opened.instruments.is_manual(each.role)
-            for each in outcomes
-        )
 
 
 def check_instruments(bench: Bench, frontend: Frontend) -> list[dict[str, Any]]:
