@@ -11,6 +11,7 @@ from humbench_sim.faults import OF_LINKS, OF_REPLIES, Faults, spoil
 from humbench_sim.instrument import Instrument
 from humbench_sim.person import Person
 from humbench_sim.physics.world import World
+from humbench_sim.transports.wiring import wiring_of
 
 _REMEMBERED_COMMANDS = 5000
 
@@ -30,6 +31,7 @@ class Lab:
             for role, driver in simulation.drivers.items()
             if driver != "manual"
         }
+        self.wiring = {role: wiring_of(settings, role) for role in self.instruments}
         self.resources: dict[str, str] = {}
         self.heard: deque[tuple[str, str]] = deque(maxlen=_REMEMBERED_COMMANDS)
         self._person = Person(self.world, self.clock)
@@ -47,6 +49,8 @@ class Lab:
         instrument = self.instruments[role]
         self.heard.append((role, line))
         self.faults.count(role)
+        if latency_s := self.wiring[role].latency_s:
+            instrument.spend(latency_s)
         self.pass_time()
         fault = self.faults.take(OF_LINKS, role)
         if fault == "dead":

@@ -9,6 +9,7 @@ import traceback
 from dataclasses import dataclass
 
 from humbench_sim.lab import HangUp, Lab
+from humbench_sim.transports.wiring import Place
 
 HOST = "127.0.0.1"
 CONTROL = "control"
@@ -34,6 +35,9 @@ class Server:
             selectors.SelectSelector() if lab.clock.is_real else selectors.DefaultSelector()
         )
         self._clients: list[_Client] = []
+        self._places = {
+            role: Place(wiring.free_after_s, lab.clock) for role, wiring in lab.wiring.items()
+        }
         self._closing = False
         for role in (*lab.instruments, CONTROL):
             listener = socket.create_server((HOST, 0))
@@ -52,10 +56,12 @@ class Server:
     def _serve(self) -> None:
         while not self._closing:
             ready = self._selector.select(self._next_due_s())
+            heard = [key.data for key, _ in ready if isinstance(key.data, _Client)]
+            for client in heard:
+                self._receive(client)
+            # A newcomer waits until its role's clients are silent: one may be about to leave.
             for key, _ in ready:
-                if isinstance(key.data, _Client):
-                    self._receive(key.data)
-                else:
+                if isinstance(key.data, str) and all(each.role != key.data for each in heard):
                     self._accept(key.fileobj, key.data)  # type: ignore[arg-type]
             if not ready:
                 self._lab.pass_time()
@@ -79,11 +85,15 @@ class Server:
     def _accept(self, listener: socket.socket, role: str) -> None:
         with contextlib.suppress(OSError):
             client = _Client(role, listener.accept()[0])
+            if role != CONTROL and not self._places[role].take():
+                client.socket.close()
+                return
             client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             client.socket.settimeout(_STALLED_CLIENT_S)
             self._selector.register(client.socket, selectors.EVENT_READ, client)
             self._clients.append(client)
             if role != CONTROL:
+                self._lab.instruments[role].spend(self._lab.wiring[role].first_reply_s)
                 client.socket.sendall(self._lab.instruments[role].greeting)
 
     def _receive(self, client: _Client) -> None:
@@ -128,4 +138,5 @@ class Server:
         self._selector.unregister(client.socket)
         client.socket.close()
         if client.role != CONTROL:
+            self._places[client.role].leave()
             self._lab.instruments[client.role].hang_up()

@@ -16,6 +16,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IG
 _OVERLOAD_FROM = 1e30
 _LONGEST_BLOCK = 100_000_000
 _MOST_BLANK_LINES = 2
+_FIRST_REPLY_S = 30.0
+_FIRST_REPLY_TIMEOUTS = 6
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Link:
         self._session: VisaSession | None = None
         self._lock = threading.RLock()
         self._command = ""
+        self._has_replied = False
 
     @property
     def is_serial(self) -> bool:
@@ -46,7 +49,7 @@ class Link:
         """Start a new session. Only a reply proves that anything is there."""
         with self._lock:
             self.close()
-            self._command = ""
+            self._command, self._has_replied = "", False
             self._log("note", f"open {self._connection.resource}")
             ends = {"read_end": self._framing.read_end, "write_end": self._framing.write_end}
             serial = {**self._framing.serial, **self._connection.options.get("serial", {})}
@@ -76,6 +79,7 @@ class Link:
                 line = session.read_line()
                 self._log("read", line)
                 if reply := line.strip(" \t\r\n\0"):
+                    self._has_replied = True
                     return reply
             raise self.fault("answered with blank lines")
 
@@ -137,6 +141,8 @@ class Link:
             allowed_s = self._connection.timeout_s + self._connection.clock.real_seconds(
                 operation_s
             )
+            if not self._has_replied and self._connection.resource.upper().startswith("TCPIP"):
+                allowed_s += min(_FIRST_REPLY_TIMEOUTS * self._connection.timeout_s, _FIRST_REPLY_S)
             try:
                 with session.deadline(allowed_s):
                     yield session

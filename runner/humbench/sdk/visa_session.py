@@ -22,6 +22,15 @@ def _manager(library: str) -> Any:
     return pyvisa.ResourceManager(library)
 
 
+class _Socket(socket.socket):
+    """PyVISA-py takes a hang-up for "no data yet", and would spin until its timeout."""
+
+    def recv(self, size: int, flags: int = 0) -> bytes:
+        if not (data := super().recv(size, flags)):
+            raise ConnectionResetError("it closed the connection")
+        return data
+
+
 class VisaSession:
     def __init__(self, connection: Connection, settings: Mapping[str, Any]) -> None:
         self._timeout_ms = round(connection.timeout_s * 1000)
@@ -88,6 +97,8 @@ class VisaSession:
             resource.stop_bits = constants.StopBits(10 * settings.get("stop_bits", 1))
             resource.flow_control = constants.ControlFlow[settings.get("flow_control", "none")]
         if raw := self._raw_socket():
+            raw = _Socket(fileno=raw.detach())
+            resource.visalib.sessions[resource.session].interface = raw
             # Nagle's algorithm would hold back the query after each write by about 40 ms.
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             threading.Thread(target=self._enforce_deadline, args=(raw,), daemon=True).start()

@@ -1,0 +1,1 @@
+"""The ways in which a virtual instrument can be reached."""
