@@ -31,6 +31,7 @@ class Carrier:
     am_hz: float = 400.0
     trigger_hz: float | None = None  # of the LF output, when that is on
     trigger_v: float = 1.0
+    attenuator_held: bool = False
 
 
 @dataclass
