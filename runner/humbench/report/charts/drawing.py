@@ -14,7 +14,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from humbench.report.charts.plots import Curve, LimitLine, Plot, PointPlot, SweepPlot, TracePlot
+from humbench.report.charts.plots import (
+    Curve,
+    LimitLine,
+    OwnPlot,
+    Plot,
+    PointPlot,
+    SweepPlot,
+    TracePlot,
+)
 from humbench.report.content.document import VERDICT_COLOURS, printable
 from humbench.report.content.rows import Row, grouped
 
@@ -55,7 +63,10 @@ def render(plot: Plot, stamp: str, kind: Literal["svg", "png"]) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _sweep(plot) if isinstance(plot, SweepPlot) else _point(plot)
+        if isinstance(plot, OwnPlot):
+            figure = plot.draw()
+        else:
+            figure = _sweep(plot) if isinstance(plot, SweepPlot) else _point(plot)
         if stamp:
             figure.text(0.99, 0.99, stamp, ha="right", va="top", weight="bold", color=_GREY)
         figure.savefig(buffer, format=kind, dpi=220, metadata={"Date": None, "Creator": None})

@@ -1,11 +1,14 @@
 """What each chart shows, as numbers. charts.py draws them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from humbench.analysis.signals import Reals
 from humbench.report.content.rows import Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -46,4 +49,11 @@ class PointPlot:
     harmonics_db: Sequence[float | None]
 
 
-Plot = SweepPlot | PointPlot
+@dataclass(frozen=True)
+class OwnPlot:
+    """A chart that draws itself, in the reports' style."""
+
+    draw: "Callable[[], Figure]"
+
+
+Plot = SweepPlot | PointPlot | OwnPlot
