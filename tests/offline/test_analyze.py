@@ -6,6 +6,7 @@ import wave
 
 import numpy as np
 import pytest
+import soundfile
 
 from humbench.cli import main
 from humbench.errors import BadInput
@@ -69,8 +70,9 @@ def test_a_declared_filter_corrects_only_the_harmonic_figure(save):
     loss_db = 2 * 10 * math.log10(1 + 0.48**2)
     path = save(sine(480, -60 - loss_db))
     result = analyze(path, **DELTA, filter_corner=1000, filter_order=2)
-    assert result["hum_db"] == pytest.approx(-60 - loss_db, abs=0.02)
-    assert result["hum_harmonic_db"] == pytest.approx(-60, abs=0.02)
+    pairs_db = 20 * math.log10(math.cos(math.pi * 480 / RATE_HZ))  # a screen shows means of two
+    assert result["hum_db"] == pytest.approx(-60 - loss_db + pairs_db, abs=0.02)
+    assert result["hum_harmonic_db"] == pytest.approx(-60 + pairs_db, abs=0.02)
 
 
 @pytest.mark.parametrize("line", [50, 60])
@@ -131,7 +133,8 @@ def test_clipping_gives_no_figure(save, volts):
     ],
 )
 def test_a_crest_flattened_by_the_converter_is_not_clipping(save, volts):
-    assert analyze(save(volts), **DELTA)["readings"]["vpp_v"] == pytest.approx(np.ptp(volts))
+    on_screen = volts.reshape(-1, 2).mean(axis=1)
+    assert analyze(save(volts), **DELTA)["readings"]["vpp_v"] == pytest.approx(np.ptp(on_screen))
 
 
 @pytest.mark.parametrize(
@@ -170,6 +173,37 @@ def test_a_tone_that_averaging_hides_is_reported(save):
     result = analyze(save(sine(60, seconds=1) + sine(217, -54, 1)), **DELTA)
     assert result["hum_harmonic_db"] == pytest.approx(-60, abs=0.1)
     assert result["disturbance"] == pytest.approx({"frequency_hz": 217, "level_db": -54}, abs=0.3)
+
+
+@pytest.mark.parametrize("hz", [500, 1000, 1000.4, 1200])
+@pytest.mark.parametrize("seconds", [0.05, 0.5])
+def test_a_probe_calibrator_is_not_hum(save, hz, seconds):
+    path = save(3.0 * (sine(hz, seconds=seconds) > 0) + noise(0.02, seconds))
+    with pytest.raises(BadInput, match="no line-related content"):
+        analyze(path, **DELTA)
+    for line in (50, 60):
+        assert {"no_line_content", "off_line"} & set(analyze(path, **DELTA, line=line)["flags"])
+
+
+def test_hum_that_rings_at_a_high_harmonic_is_still_hum(save):
+    ringing = sine(720) + sine(600, -66) + sine(840, -66)
+    assert analyze(save(ringing), **DELTA)["nominal_line_hz"] == 60
+
+
+def test_a_figure_below_any_floor_is_doubted(save):
+    assert analyze(save(sine(60, -99)), **DELTA)["flags"] == []
+    assert analyze(save(sine(60, -101)), **DELTA)["flags"] == ["implausible"]
+    assert "below any bench's floor" in analyze(save(noise(1e-6)), **DELTA, line=60)["notes"][0]
+
+
+def test_sound_files_of_two_depths_are_not_compared(tmp_path):
+    for name, volts, depth in (("hum", sine(60), "PCM_16"), ("tone", tone(), "PCM_24")):
+        soundfile.write(tmp_path / f"{name}.wav", volts, RATE_HZ, depth)
+    with pytest.raises(BadInput, match="another size"):
+        analyze(tmp_path / "hum.wav", reference=tmp_path / "tone.wav")
+    soundfile.write(tmp_path / "hum.wav", sine(60), RATE_HZ, "PCM_24")
+    result = analyze(tmp_path / "hum.wav", reference=tmp_path / "tone.wav")
+    assert result["hum_harmonic_db"] == pytest.approx(-60, abs=0.05)
 
 
 def test_slow_sampling(save):

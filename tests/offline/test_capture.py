@@ -4,6 +4,7 @@ import wave
 
 import numpy as np
 import pytest
+import soundfile
 
 from humbench.errors import BadInput
 from humbench.offline.capture import read_capture
@@ -72,6 +73,37 @@ LAYOUTS = {
     "no times": ["CH1V,t0 = -1e-2, tInc = 4e-05,", *rows("{v},,")],
     "one column of commas": ["Sample Interval;40 µs", "U (V)", *with_commas("{v}")],
     "typeset minus": ["t (s),U (V)", *(row.replace("-", "−") for row in rows())],
+    "falling": [
+        "#,Time(ms),CH1(mV)",
+        *(f"{n},{r}" for n, r in enumerate(rows("{ms:f},{mv}")[::-1])),
+    ],
+    "falling, no index": ["t (s),U (V)", *rows()[::-1]],
+    "heading over two lines": ['"Time\n(ms)","CH1\n(mV)"', *rows("{ms:.4f},{mv}")],
+    "whole line quoted": ['"Time (ms),CH1 (mV)"', *rows("{ms:.4f},{mv}")],
+    "single quotes": ["'Time','CH1'", "'ms','mV'", *rows("{ms:.4f},{mv}")],
+    "remarks under units": ['"Time","CH1"', '"ms","mV"', '"","Smp"', *rows("{ms:.4f},{mv}")],
+    "units over names": ["ms,mV", "Time,CH1", *rows("{ms:.4f},{mv}")],
+    "types under headings": ["Time (ms),CH1 (mV)", "double,float", *rows("{ms:.4f},{mv}")],
+    "range above the rows": ["Range,500 mV", *rows()],
+    "range above spaced rows": ["# timebase: 2 ms, 100 mV/div", *rows("{t:.6e} {v}")],
+    "range in a heading": ["Time (ms),CH1 (mV) 100 mV/div", *rows("{ms:.4f},{mv}")],
+    "unit in the last setting": ["Vertical Units,mV", *rows("{t:.6e},{mv}")],
+    "unit after a colon": ["# Y unit: mV", "# X unit: ms", *rows("{ms:.4f} {mv}")],
+    "bare rate": ['"SampleRate",25000.0', '"VUnit","mV"', *rows(",{mv}")],
+    "rate with its unit first": ['"Sampling Frequency (kHz)=",25', "CH1 (V)", *rows("{v}")],
+    "LabVIEW with commas": [
+        "Writer_Version\t2",
+        "Y_Unit_Label\tVolts\t",
+        "Delta_X\t4,0E-5\t",
+        "X_Value\tVoltage\tComment",
+        *with_commas("\t{v}"),
+    ],
+    "Hantek in volts": [
+        "#timebase=2000000000(ns)",
+        ",#voltbase=100000(mv/100)",
+        "#size=500",
+        *rows(),
+    ],
     "title and gaps": ["Tap 4 (unit B)", "", "t (s),U (V)", *rows()[:9], ",", "", *rows()[9:]],
 }
 
@@ -81,7 +113,9 @@ def test_layout(read, name):
     assert_is_the_waveform(read(LAYOUTS[name]))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\r\n", "\r", "\r\n\r\n"])
 def test_encoding(read, encoding, newline):
     lines = LAYOUTS["French"]
@@ -103,11 +137,72 @@ def test_assumed_units_are_noted(read):
     assert "read as volts" in notes
 
 
+@pytest.mark.parametrize("name", ["preamble's unit", "loose headings", "Hantek in volts"])
+def test_a_unit_from_outside_the_columns_heading_is_noted(read, name):
+    assert any("values are read as" in note for note in read(LAYOUTS[name]).notes)
+
+
+def test_a_time_unit_from_the_settings_is_noted(read):
+    assert "times are read as ms" in read(LAYOUTS["unit after a colon"]).notes[0]
+
+
+COUNTS = [round(volts * 250) for volts in VOLTS]
+
+
+@pytest.mark.parametrize(
+    ("header", "half"),
+    [([], 0), (["Vertical Units,V", "t,CH1"], 0), (["t,ADC"], 0.5), (["t,CH1 (counts)"], 0.5)],
+)
+def test_what_may_be_counts_is_not_taken_for_volts(read, header, half):
+    lines = [*header, *(f"{t:.6e},{count + half}" for t, count in zip(TIMES, COUNTS, strict=True))]
+    assert not read(lines).in_volts
+    assert read(lines, scale_v=0.004).values == pytest.approx(0.004 * (np.array(COUNTS) + half))
+
+
+def test_whole_volts_are_doubted(read):
+    capture = read(["s,V", *(f"{t:.6e},{count}" for t, count in zip(TIMES, COUNTS, strict=True))])
+    assert "as counts would be" in capture.notes[0]
+
+
+def test_each_instek_channel_has_its_own_scale(read):
+    settings = {"Source": ("CH1", "CH2"), "Vertical Scale": (5, 0.1), "Sampling Period": [4e-5] * 2}
+    lines = [f"{key},{one},{key},{two}," for key, (one, two) in settings.items()]
+    lines += [
+        "Waveform Data,,Waveform Data,,",
+        *(f"{n // 9}, ,{c}, ," for n, c in enumerate(COUNTS)),
+    ]
+    capture = read(lines, channel="CH2")
+    assert capture.values == pytest.approx(VOLTS, abs=0.0021)
+    assert capture.channels == ["CH1", "CH2"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["VUnit,V,mV", "TraceName,CH2,CH4", "Date,2001/02/03,2001/02/03"],
+        ["Vertical Units,CH2:V,CH4:mV", "Source,CH2,CH4", "Second,Value,Value"],
+        ["Channel Data,CH2,CH4", "Inverted,NO,NO", "Time (s),Voltage (V),Voltage (mV)"],
+        ["Channel :,CH2,CH4", "Time (s),CH2_Voltage(V),CH4_Voltage(mV)"],
+        [",CH2,CH4", "Time,Level,Level", "s,V,mV"],
+    ],
+)
+def test_settings_give_each_channel_its_name_and_unit(read, header):
+    capture = read([*header, *rows("{t:.6e},{w},{mv}")], channel="4")
+    assert_is_the_waveform(capture)
+    assert capture.channels == ["CH2", "CH4"]
+
+
+def test_each_channel_has_its_own_interval(read):
+    lines = ["Delta_X\t1.0\t4e-5", "X_Value\tslow\tfast", *rows("\t{w}\t{v}")]
+    assert_is_the_waveform(read(lines, channel="fast"))
+
+
 @pytest.mark.parametrize(
     ("heading", "wanted"),
     [
         ("s,CH2,CH4", "4"),
         ("s,CH2,CH4", "ch4"),
+        ("s,CH4_out,CH1_in", "1"),
         ("t (s),Kanal A (V),Kanal B (V)", "B"),
         ("t (s),Kanal A (V),Kanal B (V)", "2"),
         ("t (s),Trigger,Detector", "detector"),
@@ -219,6 +314,38 @@ def test_wav(tmp_path, width):
 
     path.write_bytes(path.read_bytes()[:30])
     with pytest.raises(BadInput, match="WAV file that cannot be read"):
+        read_capture(path, Hints())
+
+
+@pytest.mark.parametrize(
+    ("container", "encoding", "endian", "full_scale"),
+    [
+        ("WAV", "FLOAT", "FILE", 1),
+        ("WAV", "DOUBLE", "FILE", 1),
+        ("WAV", "PCM_16", "BIG", 2**15),
+        ("WAV", "ULAW", "FILE", 2**15),
+        ("WAVEX", "FLOAT", "FILE", 1),
+        ("RF64", "PCM_24", "FILE", 2**23),
+        ("W64", "PCM_32", "FILE", 2**31),
+    ],
+)
+def test_other_kinds_of_wav(tmp_path, container, encoding, endian, full_scale):
+    path = tmp_path / "grün.wav"
+    soundfile.write(path, VOLTS, 25_000, encoding, endian, container)
+    capture = read_capture(path, Hints())
+    is_lossy = encoding == "ULAW"
+    assert capture.values / full_scale == pytest.approx(VOLTS, abs=0.01 if is_lossy else 1e-4)
+    assert (capture.interval_s, capture.in_volts) == (INTERVAL_S, False)
+    assert ("compressed" in capture.notes[-1]) == is_lossy
+
+
+def test_a_damaged_wav(tmp_path):
+    path = tmp_path / "sound.wav"
+    soundfile.write(path, VOLTS, 25_000, "PCM_16")
+    path.write_bytes(path.read_bytes()[:-100])
+    assert "ends after 900 of the 1000 bytes" in read_capture(path, Hints()).notes[-1]
+    soundfile.write(path, [0.1, np.nan, 0.2], 25_000, "FLOAT")
+    with pytest.raises(BadInput, match="no numbers"):
         read_capture(path, Hints())
 
 

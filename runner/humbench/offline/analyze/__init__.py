@@ -7,13 +7,15 @@ from typing import Any, Literal
 
 from humbench.analysis import figures, formulas
 from humbench.analysis.figures import Figures, Measurement
-from humbench.analysis.waveform import Hum
+from humbench.analysis.waveform import Hum, measure_hum
 from humbench.errors import BadInput
 from humbench.offline.analyze import checks
 from humbench.offline.analyze.clipping import survey_levels
-from humbench.offline.analyze.line import LINES_HZ, LineSearch, is_off_line
+from humbench.offline.analyze.line import LINES_HZ, LineSearch, has_line_content, is_off_line
 from humbench.offline.analyze.reference import reference_traces
 from humbench.offline.analyze.settings import Settings
+from humbench.offline.analyze.words import WARNINGS
+from humbench.offline.calc import CREDIBLE_DB
 from humbench.offline.capture import naming, read_capture
 from humbench.offline.capture.model import Capture
 from humbench.results.format2.points import rounded
@@ -99,19 +101,25 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
     settings.require_one_method()
     bench = settings.bench
     capture = read_capture(path, settings.hints)
-    notes, in_volts, result = capture.notes, capture.in_volts, _description(path, capture)
+    notes, result = capture.notes, _description(path, capture)
+    encoding = capture.in_volts, capture.full_scale
     with naming(path):
         checks.require_cycles(capture, settings.line_hz or max(LINES_HZ))
         checks.require_one_channel(capture, settings.channel, "--channel")
-        if not (in_volts or settings.reference):
-            raise BadInput("its values are converter counts; give --scale, the voltage of one")
+        if not (capture.in_volts or settings.reference):
+            raise BadInput(
+                "its values look like converter counts; give --scale, the voltage of one"
+            )
         flags = checks.check_quality(capture, flat_ok=settings.flat_ok)
         measurement = Measurement(traces={"hum": checks.trace_of(capture, notes)})
         del capture  # a reference may be as large again
         line_hz, hum = LineSearch(measurement.traces["hum"], bench.filter).settle(settings.line_hz)
+    if hum.cycles == 1:
+        measurement.traces["hum"] = checks.as_on_a_screen(measurement.traces["hum"])
+        hum = measure_hum(measurement.traces["hum"], line_hz, bench.filter)
 
     if settings.reference:
-        flags += _add_reference(measurement, settings.reference, settings, hum, in_volts, notes)
+        flags += _add_reference(measurement, settings.reference, settings, hum, encoding, notes)
         found = figures.differential_voltage(measurement, bench, line_hz, None)
     else:
         found = _one_db_delta(measurement, settings, line_hz)
@@ -120,12 +128,7 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
             f"{path}: the hum comes to {found.hum_db:+.1f} dB, more than the whole carrier; "
             "check the gain or the reference, the probe factor and the units"
         )
-    if not hum.detected:
-        flags.append("no_line_content")
-    elif is_off_line(hum):
-        flags.append("off_line")
-    elif found.biases_db["noise"] > _NOISY_DB:
-        flags.append("noisy")
+    flags += _doubts(found, hum, notes)
     if settings.filter_hz is None:
         notes.append("The harmonic figure is not corrected for a filter; --filter declares one.")
     computed = {
@@ -143,6 +146,21 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
         "notes": notes,
     }
     return Analysis(result | rounded(computed), hum)
+
+
+def _doubts(found: Figures, hum: Hum, notes: list[str]) -> list[str]:
+    flags = []
+    if found.hum_db < CREDIBLE_DB and hum.detected:
+        flags.append("implausible")
+    elif found.hum_db < CREDIBLE_DB:
+        notes.append(WARNINGS["implausible"])
+    if not has_line_content(hum):
+        flags.append("no_line_content")
+    elif is_off_line(hum):
+        flags.append("off_line")
+    elif found.biases_db["noise"] > _NOISY_DB:
+        flags.append("noisy")
+    return flags
 
 
 def _description(path: Path, capture: Capture) -> dict[str, Any]:
@@ -177,7 +195,7 @@ def _add_reference(
     path: Path,
     settings: Settings,
     hum: Hum,
-    in_volts: bool,
+    encoding: tuple[bool, int | None],
     notes: list[str],
 ) -> list[str]:
     """Adds its traces and notes, and returns its flags."""
@@ -186,8 +204,11 @@ def _add_reference(
     with naming(path):
         checks.require_cycles(capture, formulas.REFERENCE_TONE_HZ, _REFERENCE_CYCLES)
         checks.require_one_channel(capture, channel, "--reference-channel")
+        in_volts, full_scale = encoding
         if capture.in_volts != in_volts:
             raise BadInput("one capture is in volts and the other in counts; export both alike")
+        if capture.full_scale != full_scale:
+            raise BadInput("its samples are of another size than the hum's; export both alike")
         flags = checks.check_quality(capture, flat_ok=False)
         traces, impure = reference_traces(checks.trace_of(capture, []), hum, settings.bench.filter)
     measurement.traces |= traces

@@ -3,11 +3,15 @@
 import numpy as np
 
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
+from humbench.analysis.signals import thinned
 from humbench.errors import BadInput
 from humbench.offline.analyze.clipping import survey_levels
 from humbench.offline.capture.model import Capture
 from humbench.parsing.units import format_quantity
+from humbench.plan.timing import HUM_WINDOW_S
 from humbench.sdk import Trace
+
+SCREEN_RATE_HZ = 499 / HUM_WINDOW_S
 
 _WHOLE_CYCLE = 0.995
 _FEWEST_A_CYCLE = 5
@@ -73,6 +77,11 @@ def check_quality(capture: Capture, *, flat_ok: bool) -> list[str]:
         "slow_sampling": capture.interval_s * _FULL_BAND_RATE_HZ > 1,
     }
     return [flag for flag, holds in found.items() if holds]
+
+
+def as_on_a_screen(sweep: Trace) -> Trace:
+    """As a run reads a sweep. More points would only add the peaks of their noise."""
+    return thinned(sweep, SCREEN_RATE_HZ)
 
 
 def trace_of(capture: Capture, notes: list[str]) -> Trace:

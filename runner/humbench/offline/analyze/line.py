@@ -19,9 +19,13 @@ _SHARED_HZ = 300.0  # its multiples are harmonics of both
 # The most power that the other line's harmonics may hold. A sweep is too short to part them well.
 _RIVAL_IN_A_SWEEP, _RIVAL_IN_A_RECORD = 0.8, 0.25
 _SPECTRUM_RATE_HZ = 8_000.0
+_WIDE_SPECTRUM_RATE_HZ = 40_000.0
 _CLOSE_HZ = 8.0
 _STRAY_SHARE = 0.25
 _ABOVE_NOISE_SIGMAS = 6.0
+# What the line drives repeats at a low harmonic, even if it rings at a high one.
+_FASTEST_REPEAT_HZ = 490.0
+_TELLING_SHARE = 0.1  # of the strongest harmonic's amplitude
 
 
 class LineSearch:
@@ -89,8 +93,20 @@ def is_off_line(hum: Hum) -> bool:
     return bool(amplitudes[close].max() > max(_STRAY_SHARE * abs(hum.phasors[strongest]), noise_v))
 
 
+def has_line_content(hum: Hum) -> bool:
+    """False also for a signal, such as a 1 kHz calibrator, that happens to lie on a harmonic."""
+    amplitudes = np.abs(hum.phasors)
+    numbers = 1 + np.flatnonzero(amplitudes >= _TELLING_SHARE * amplitudes.max())
+    if not hum.detected or int(np.gcd.reduce(numbers)) * hum.line_hz > _FASTEST_REPEAT_HZ:
+        return False
+    # The edges of a far larger, faster signal alias onto the harmonics.
+    shown = signals.thinned(hum.averaged, _WIDE_SPECTRUM_RATE_HZ)
+    hz, found = signals.amplitude_spectrum(shown.volts, shown.interval_s)
+    return bool(_TELLING_SHARE * found[hz > HIGHEST_HARMONIC_HZ].max(initial=0) < amplitudes.max())
+
+
 def _is_line_related(hum: Hum) -> bool:
-    return hum.detected and not is_off_line(hum)
+    return has_line_content(hum) and not is_off_line(hum)
 
 
 def _power(hum: Hum) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from humbench.parsing.units import format_quantity
+from humbench.words import counted
 
 Result = Mapping[str, Any]
 
@@ -16,6 +17,7 @@ WARNINGS = {
     "slow_sampling": "Its sample rate misses harmonics below 1 kHz, so the hum may be worse.",
     "no_line_content": "It has no line-related content. Check the channel and the connections.",
     "off_line": "Its content lies between the line's harmonics too, so it may not be hum at all.",
+    "implausible": "This is below any bench's floor. Check the units, the gain and the channel.",
     "upper_bound": "The harmonic figure is only an upper bound.",
     "noisy": "Noise, drift or another signal lifts the standard's figure by over 1 dB.",
     "impure_reference": "Hum or noise in the reference may move the figures by over 0.3 dB.",
@@ -67,7 +69,8 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
 def _capture(result: Result) -> Iterator[tuple[str, str]]:
     if result["line_hz"]:
         cycles = result.get("cycles_averaged", 1)
-        yield "Line", f"{result['line_hz']:.2f} Hz" + f", {cycles} cycles averaged" * (cycles > 1)
+        averaged = f", {counted(cycles, 'cycle')} averaged" * (cycles > 1)
+        yield "Line", f"{result['line_hz']:.2f} Hz" + averaged
     others = f" (of {', '.join(result['channels'])})" * (len(result["channels"]) > 1)
     yield "Channel", result["channel"] + others
     interval, duration = (format_quantity(result[key], "s") for key in ("interval_s", "duration_s"))

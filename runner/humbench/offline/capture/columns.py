@@ -9,11 +9,15 @@ from humbench.analysis.signals import Reals
 from humbench.errors import BadInput
 from humbench.offline.capture.headings import Header
 from humbench.offline.capture.layout import Layout, cell_at
+from humbench.offline.capture.scale import holds_instek_counts
+from humbench.offline.capture.settings import Place
 
 _SAMPLED_ROWS = 300
 _WANDERING_SHARE = 0.1
 _NOT_A_CHANNEL = re.compile(r"peak detect", re.IGNORECASE)
 _CHANNEL_NAME = re.compile(r"(?:channel|chan|ch|c|kanal|canal|canale|voie)\W*([0-9]+|[a-h])", re.I)
+_CHANNEL_WITHIN = re.compile(r"(?<![a-z])(?:channel|chan|ch)[ _]?([0-9]+)", re.IGNORECASE)
+_NAME_KEYS = r"(?:data )?source|channels?(?:[ _]?(?:name|data))?|trace[ _]?name|signal|name"
 
 
 def find_columns(
@@ -27,10 +31,12 @@ def find_columns(
     axis: int | None = first
     if timed:
         axis = timed[0]
+    elif holds_instek_counts(header) and not np.any(values[first] % 1):
+        axis = None
     elif not others or _is_signal(values[first], header, first):
         unheaded = (column for column in others if not _is_signal(values[column], header, column))
-        axis = next((column for column in unheaded if _rises_evenly(values[column])), None)
-    elif len(others) > 1 and counts_rows(values[first]) and _rises_evenly(values[others[0]]):
+        axis = next((column for column in unheaded if _steps_evenly(values[column])), None)
+    elif len(others) > 1 and counts_rows(values[first]) and _steps_evenly(values[others[0]]):
         axis = others[0]
 
     def is_channel(column: int) -> bool:
@@ -48,13 +54,33 @@ def find_columns(
     return axis, channels
 
 
-def choose_channel(names: Sequence[str], wanted: str | None) -> int:
+def name_channels(header: Header, channels: Sequence[int]) -> list[str]:
+    """By their headings, unless the settings name them better."""
+    headed = [header.headings[column].name for column in channels]
+    stated = [header.settings.values(_NAME_KEYS, Place(column, channels)) for column in channels]
+    is_told_apart = all(headed) and len(set(headed)) == len(headed)
+    if not (is_told_apart and all(map(_CHANNEL_NAME.fullmatch, headed))):
+        keyless = [row for row in header.settings.rows if not cell_at(row, 0)]
+        likely = [
+            list(filter(_CHANNEL_NAME.fullmatch, names or [cell_at(row, at) for row in keyless]))
+            for at, names in zip(channels, stated, strict=True)
+        ]
+        labels = [[name for name in names if not name.isdigit()] for names in stated]
+        for found in [likely] if is_told_apart else [likely, labels]:
+            names = [each[0] for each in found if len(each) == 1]
+            if len(set(names)) == len(channels):
+                return names
+    return [name or str(at + 1) for at, name in enumerate(headed)]
+
+
+def choose_channel(names: Sequence[str], wanted: str | None, headings: Sequence[str] = ()) -> int:
     """By name, by the number or letter in a name, or by place where the names have no number."""
     if wanted is None:
         return 0
     labels = [_label(name) for name in names]
     for matches in (
         [at for at, name in enumerate(names) if name.casefold() == wanted.strip().casefold()],
+        [at for at, name in enumerate(headings) if name.casefold() == wanted.strip().casefold()],
         [at for at, label in enumerate(labels) if label == _label(wanted)],
     ):
         if len(matches) == 1:
@@ -71,7 +97,7 @@ def counts_rows(values: Reals) -> bool:
 
 
 def _label(name: str) -> str:
-    match = _CHANNEL_NAME.fullmatch(name.strip())
+    match = _CHANNEL_NAME.fullmatch(name.strip()) or _CHANNEL_WITHIN.search(name)
     return (match[1] if match else name.strip()).casefold()
 
 
@@ -93,9 +119,9 @@ def _is_signal(values: Reals, header: Header, column: int) -> bool:
     return bool(turns > _WANDERING_SHARE * np.count_nonzero(steps))
 
 
-def _rises_evenly(values: Reals) -> bool:
+def _steps_evenly(values: Reals) -> bool:
     steps = np.diff(values)
-    return bool(steps.size and steps.min() > 0 and np.ptp(steps) < 1e-3 * steps.min())
+    return bool(steps.size and np.ptp(steps) < 1e-3 * np.abs(steps).min())
 
 
 def _repeats(values: Reals, times: Reals) -> bool:

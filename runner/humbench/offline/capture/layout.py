@@ -63,10 +63,13 @@ def cell_at(cells: Sequence[str], column: int) -> str:
 def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
     """`lines` are the file's first. Their end is judged, since a preamble can be long."""
     sample = [line for line in lines if line.strip(' \t,;|"')][-_SAMPLED_LINES:]
-    separator = max(_SEPARATORS, key=lambda each: _characters_in_numbers(sample, each))
+    separator = max(_SEPARATORS, key=lambda each: _fitness(sample, each))
     if _are_pairs_of_integers(sample):
         separator = _separator_of_pairs(sample, decimal)
     rows = [split(line, separator) for line in sample]
+    unlabelled = [row for row in rows if not _is_labelled(row)]
+    has_labels = sum(bool(_numeric_columns(row)) for row in unlabelled) < _FEWEST_ROWS
+    rows = rows if has_labels else unlabelled
     shapes = Counter(shape for row in rows if (shape := _numeric_columns(row)))
     columns, count = shapes.most_common(1)[0] if shapes else ((), 0)
     if count < max(_FEWEST_ROWS, len(rows) // 10):
@@ -75,15 +78,23 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
         )
     rows = [row for row in rows if _numeric_columns(row) == columns]
     _refuse_units_in_cells(rows[len(rows) // 2], separator)
-    first_row = _first_row(lines, separator, columns)
+    first_row = _first_row(lines, separator, columns, has_labels)
     rows += [split(line, separator) for line in lines[first_row : first_row + _SAMPLED_LINES]]
     numbers = [cell for row in rows for at in columns if is_number(cell := cell_at(row, at))]
     mark = DECIMAL_MARKS[decimal] if decimal else _decimal_mark(numbers, separator)
     return Layout(separator, mark, columns, first_row)
 
 
-def _characters_in_numbers(lines: Sequence[str], separator: str) -> int:
-    return sum(len(cell) for line in lines for cell in split(line, separator) if is_number(cell))
+def _fitness(lines: Sequence[str], separator: str) -> tuple[int, bool]:
+    """The characters in numbers; and, should that tie, whether the rows have the separator."""
+    cells = [cell for line in lines for cell in split(line, separator)]
+    is_there = separator != SPACES and bool(lines) and separator in lines[-1]
+    return sum(len(cell) for cell in cells if is_number(cell)), is_there
+
+
+def _is_labelled(cells: Sequence[str]) -> bool:
+    """Such as `Samples,30`, which has a number where rows with no time have their sample."""
+    return cell_at(cells, 0)[:1].isalpha() and _numeric_columns(cells)[:1] == (1,)
 
 
 def _numeric_columns(cells: Sequence[str]) -> tuple[int, ...]:
@@ -92,7 +103,7 @@ def _numeric_columns(cells: Sequence[str]) -> tuple[int, ...]:
 
 def _are_pairs_of_integers(lines: Sequence[str]) -> bool:
     """Lines such as `12,5` are one number or two."""
-    numbers = [line for line in lines if is_number(line.strip())]
+    numbers = [line for line in lines if is_number(line.strip()) and not line.startswith("\t")]
     return len(numbers) > len(lines) / 2 and any("," in line for line in numbers)
 
 
@@ -122,10 +133,13 @@ def _refuse_units_in_cells(row: Sequence[str], separator: str) -> None:
             )
 
 
-def _first_row(lines: Sequence[str], separator: str, columns: Sequence[int]) -> int:
+def _first_row(
+    lines: Sequence[str], separator: str, columns: Sequence[int], has_labels: bool
+) -> int:
     def has_numbers(index: int, wanted: Sequence[int]) -> bool:
         cells = split(lines[index], separator)
-        return all(is_number(cell_at(cells, column)) for column in wanted)
+        is_a_setting = columns[0] == 1 and not has_labels and _is_labelled(cells)
+        return not is_a_setting and all(is_number(cell_at(cells, column)) for column in wanted)
 
     def has_lost_its_time(index: int) -> bool:
         time, *values = (cell_at(split(lines[index], separator), column) for column in columns)

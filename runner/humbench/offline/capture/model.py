@@ -21,6 +21,7 @@ class Capture:
     channel: str
     channels: list[str]
     notes: list[str]  # what was assumed or left out
+    full_scale: int | None = None  # of a sound file, in its own values
 
     @property
     def duration_s(self) -> float:

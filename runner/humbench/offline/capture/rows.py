@@ -12,9 +12,9 @@ from humbench.errors import BadInput
 from humbench.offline.capture.layout import SPACES, Layout, cell_at, is_number
 
 MOST_SAMPLES = 20_000_000
+OVER_RANGE = 1e30  # SCPI instruments write 9.9E37
 
 _BLOCK_CHARACTERS = 1 << 18
-_OVER_RANGE = 1e30  # SCPI instruments write 9.9E37
 
 
 def require_size(samples: int) -> None:
@@ -91,7 +91,7 @@ class RowReader:
             cells = self._layout.cells(lines[0] or lines[-1])
             even = block.count(separator) == len(table) * (len(cells) - 1)
             regular = even and not is_number(cell_at(cells, last + 1))
-        return table if regular and table.size and np.all(np.abs(table) < _OVER_RANGE) else None
+        return table if regular and table.size and np.all(np.abs(table) < OVER_RANGE) else None
 
     def _line_by_line(self, block: str) -> Reals:
         rows: list[list[float]] = []
@@ -133,7 +133,7 @@ class RowReader:
             )
         if value is None or math.isnan(value):
             raise BadInput(f"line {line} has {text[:30]!r} where a number belongs; export it again")
-        if abs(value) >= _OVER_RANGE:
+        if abs(value) >= OVER_RANGE:
             raise BadInput(
                 f"it is clipped: line {line} has {text[:30]!r}, the mark of a sample off the "
                 "screen; capture it again on a wider vertical range"

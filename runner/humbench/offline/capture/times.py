@@ -15,6 +15,10 @@ _BLOCK = 1 << 19
 _FIX = "export one unbroken record, or give --interval if the samples are evenly spaced"
 
 
+def is_falling(times: Reals) -> bool:
+    return bool(times[-1] < times[0] and np.all(times[1:] <= times[:-1]))
+
+
 def require_rising(times: Reals) -> None:
     if (back := np.flatnonzero(times[1:] < times[:-1])).size:
         at = int(back[0])

@@ -36,7 +36,9 @@ _UNITS: dict[str, tuple[Kind, float]] = {
     for base in bases.split()
 }
 _UNITS |= dict.fromkeys(("sequence", "index", "sample", "samples", "point", "points"), ("count", 1))
-_OTHER = re.compile(r"[kmg]?hz|db[a-zμ]{0,3}|[mμu](?:a|w)|amps?|amperes?|watts?|counts?|divs?")
+_OTHER = re.compile(
+    r"[kmg]?hz|db[a-zμ]{0,3}|[mμu](?:a|w)|amps?|amperes?|watts?|counts?|lsbs?|divs?"
+)
 _BRACKETED = re.compile(r"[(\[{]\s*([^()\[\]{}]*?)\s*[)\]}]")
 _AFTER_A_LINK = re.compile(r"(?:\s(?:in|en|em)\s|/)\s*(\S{1,4})$")
 _WORD = re.compile(r"[^\W\d_]+")
@@ -57,6 +59,11 @@ def unit_of(heading: str) -> Unit | None:
     if words and (_OTHER.fullmatch(words[-1].lower()) or _known(words[-1])):
         return Unit("other", 1.0, heading.split()[-1])
     return None
+
+
+def unit_named(word: str) -> Unit:
+    """Where a word can only be a unit."""
+    return unit_of(word) or Unit("other", 1.0, word)
 
 
 def units_in(line: str, kind: Kind) -> list[Unit]:

@@ -13,6 +13,7 @@ from humbench.errors import BadInput
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import printable, shortened
 from humbench.report.output import replacing, require_writable
+from humbench.words import counted
 
 _MOST_STRETCHES = 2000
 _LONGEST_NAME = 20
@@ -34,7 +35,7 @@ def write_capture_plot(hum: Hum, result: Mapping[str, Any], out: Path) -> None:
     times_s = hum.averaged.start_s + hum.averaged.interval_s * shown
     fitted = hum.at(times_s)
     unit, factor = _unit(hum.peak_to_peak_v, result["unit"])
-    label = f"Mean of {hum.cycles} cycles" if hum.cycles > 1 else "Captured"
+    label = f"Mean of {counted(hum.cycles, 'cycle')}" if hum.cycles > 1 else "Captured"
     lines = {label: volts * factor, "Fit": (fitted + np.mean(volts - fitted)) * factor}
     trace = TracePlot("Time (ms)", f"About the mean ({unit})", times_s * 1e3, lines)
     plot = PointPlot(trace, result["nominal_line_hz"], result["harmonics_db"])
