@@ -1,6 +1,7 @@
 """Each kind of fault at every exchange of a short plan. Exits 1 if any run breaks a promise.
 
-Usage: python benchmarks/fault_campaign.py [--long] [--sample N] [--seed S] [ROLE=DRIVER ...]
+Usage: python benchmarks/fault_campaign.py [--long] [--sample N] [--seed S] [--transport T]
+                                          [ROLE=DRIVER ...]
 
 --long adds the differential method and a temperature.
 """
@@ -24,6 +25,7 @@ LONG = SHORT | {"method": BOTH, "temperatures": ["26 C"], "soak": "1 s"}
 TOLERANCE_DB = {"hum_db": 0.75, "hum_harmonic_db": 0.2}  # 8 averages let hum leak into Vref
 SWITCH_ONS = 3  # to calibrate, for the floor, and for the points
 HANG_S = 120
+TRANSPORTS = ("socket", "vxi11", "hislip", "serial")
 
 
 def cases(plan=LONG, instruments=None):
@@ -38,10 +40,11 @@ def cases(plan=LONG, instruments=None):
             yield kind, number, role, command
 
 
-def trial(case, plan=LONG, instruments=None):
+def trial(case, plan=LONG, instruments=None, transport="socket"):
     """How the run ended, and every promise that it broke."""
     kind, number, *_ = case
-    simulation = {"dut": DUT, "faults": [{"kind": kind, "exchange": number}]}
+    faults = [{"kind": kind, "exchange": number}]
+    simulation = {"dut": DUT, "faults": faults, "transport": transport}
     with Rig(simulation, instruments, timeout="0.1 s") as rig:
         ran = rig.run(**plan)
         session, abuse = ran.result["sessions"][-1], rig.world.abuse
@@ -66,10 +69,10 @@ def trial(case, plan=LONG, instruments=None):
     return ending, [broken for broken, kept in promises.items() if not kept]
 
 
-def _guarded_trial(case, plan, instruments):
+def _guarded_trial(case, plan, instruments, transport):
     faulthandler.dump_traceback_later(HANG_S, exit=True)
     try:
-        return trial(case, plan, instruments)
+        return trial(case, plan, instruments, transport)
     finally:
         faulthandler.cancel_dump_traceback_later()
 
@@ -79,6 +82,7 @@ def main():
     parser.add_argument("--long", dest="plan", action="store_const", const=LONG, default=SHORT)
     parser.add_argument("--sample", type=int)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--transport", choices=TRANSPORTS, default="socket")
     parser.add_argument("drivers", nargs="*")
     arguments = parser.parse_args()
     instruments = dict(each.split("=") for each in arguments.drivers)
@@ -87,7 +91,9 @@ def main():
     if arguments.sample:
         chosen = random.Random(arguments.seed).sample(chosen, arguments.sample)
     tally, failures = Counter(), 0
-    guarded = partial(_guarded_trial, plan=arguments.plan, instruments=instruments)
+    guarded = partial(
+        _guarded_trial, plan=arguments.plan, instruments=instruments, transport=arguments.transport
+    )
     results = harness.in_parallel(guarded, chosen)
     for case, (ending, broken) in zip(chosen, results, strict=True):
         tally[case[0], ending] += 1

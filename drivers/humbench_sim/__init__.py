@@ -1,4 +1,4 @@
-"""The virtual bench: physics, SCPI dialects and faults, served on loopback sockets."""
+"""The virtual bench: physics, SCPI dialects and faults, served on this computer."""
 
 from humbench.sdk import Simulation, VirtualBench, hookimpl
 

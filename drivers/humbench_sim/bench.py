@@ -3,7 +3,8 @@
 from humbench.sdk import Simulation
 from humbench_sim.attachment import Attachment
 from humbench_sim.lab import Lab
-from humbench_sim.server import CONTROL, Server
+from humbench_sim.server import Server
+from humbench_sim.transports.hub import CONTROL
 
 
 class OwnBench(Attachment):

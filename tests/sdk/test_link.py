@@ -125,7 +125,7 @@ def test_a_hang_up_is_doubted_and_names_the_command():
 
 def test_small_writes_are_not_held_back():
     with always("1") as link:
-        raw = link._session._raw_socket()
+        (raw,) = link._session.sockets.made
         assert raw.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
 
 

@@ -3,15 +3,14 @@
 import contextlib
 import hashlib
 import os
-import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from humbench.parsing.addresses import parse_address
 from humbench.sdk import BenchFault
-
-_LOOPBACK = re.compile(r"::(localhost|127\.[0-9.]+|\[::1\])::", re.IGNORECASE)
 
 
 class Locks:
@@ -26,14 +25,12 @@ class Locks:
             lock.release()
 
     def take_address(self, role: str, resource: str) -> None:
-        address = re.sub(r"^([a-z]+)0?::", r"\1::", resource.lower())
-        address = re.sub(r"(::inst0)?(::instr)?$", "", address.replace("localhost", "127.0.0.1"))
-        self._take(address, f"The {role} at {resource}")
+        self._take(_address_key(resource), f"The {role} at {resource}")
 
     def take_identity(self, role: str, resource: str, identity: str) -> None:
         """One instrument may answer at several addresses, but it has one serial number."""
         fields = [field.strip(" 0") for field in identity.split(",")]
-        if len(fields) > 2 and fields[2] and not _LOOPBACK.search(resource):
+        if len(fields) > 2 and fields[2] and not parse_address(resource).is_loopback:
             self._take(identity, f"The {role} at {resource}")
 
     def take_folder(self, folder: Path) -> None:
@@ -53,6 +50,13 @@ class Locks:
         except OSError as error:
             raise BenchFault(f"{what} cannot be locked against other runs: {error}") from error
         self._held[key] = lock
+
+
+def _address_key(resource: str) -> str:
+    address = parse_address(resource)
+    if address.device.startswith("/"):  # a serial port has several names
+        address = replace(address, device=os.path.realpath(address.device))
+    return repr(address)
 
 
 def _lock_folder() -> Path:

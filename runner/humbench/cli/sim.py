@@ -21,6 +21,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--bench", default="sim", help="a bench file with `simulation` in it")
     parser.add_argument("--out", type=Path, metavar="FILE", help="the bench file to write")
     parser.add_argument("--clock", choices=("virtual", "real"), help="default: the bench file's")
+    parser.add_argument(
+        "--transport",
+        choices=("socket", "vxi11", "hislip", "serial"),
+        help="default: the bench file's, or socket",
+    )
     add_json_flag(parser)
 
 
@@ -36,8 +41,8 @@ def _serve(arguments: argparse.Namespace) -> int:
     bench = read_bench(arguments.bench)
     if bench.simulation is None or "control" in bench.simulation:
         raise BadInput(f"{arguments.bench}: it needs `simulation: {{}}`, with no `control` in it")
-    if arguments.clock:
-        bench = replace(bench, simulation={**bench.simulation, "clock": arguments.clock})
+    chosen = {key: it for key in ("clock", "transport") if (it := getattr(arguments, key))}
+    bench = replace(bench, simulation={**bench.simulation, **chosen})
     with contextlib.closing(start_virtual_bench(bench, None)) as virtual:
         resources = dict(virtual.resources)
         if arguments.out:

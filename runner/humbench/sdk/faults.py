@@ -44,6 +44,10 @@ class Doubtful(InstrumentFault):
     )
 
 
+class Unreachable(Doubtful):
+    """No link to the instrument can be opened, whichever driver asks."""
+
+
 class Overload(Doubtful):
     """The instrument marked its reading as over range or missing."""
 

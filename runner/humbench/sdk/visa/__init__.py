@@ -1,0 +1,1 @@
+"""PyVISA, made fit to stand behind `Link`."""
