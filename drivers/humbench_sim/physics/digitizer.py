@@ -42,7 +42,6 @@ class Acquisition:
         self.setup = setup
         self._world, self._sweeps = world, sweeps
         self._seed = int(world.random(f"sweep at {world.now():.6f}").integers(2**63))
-        self._supply_hz = world.power.hz
         self._first_s = self._period_s = math.inf
         self._records: dict[tuple[int, int], Reals] = {}
         trigger_hz = None if starved else self._trigger_hz()
@@ -90,7 +89,7 @@ class Acquisition:
     def _trigger_hz(self) -> float | None:
         world, setup = self._world, self.setup
         if setup.trigger == "line":
-            return world.line.mains_hz(self._supply_hz)
+            return world.live_line.mains_hz(world.power.hz)
         crosses = abs(setup.trigger_level_v) < world.carrier.trigger_v
         return world.trigger_hz if setup.trigger == "tone" and crosses else None
 
@@ -98,11 +97,12 @@ class Acquisition:
         world, setup = self._world, self.setup
         triggers_s = self._first_s + self._period_s * numbers
         if setup.trigger == "line":
-            triggers_s = world.line.crossings(triggers_s, self._supply_hz)
+            for then, its in list(world.spans(triggers_s)):
+                triggers_s[its] = then.line.crossings(triggers_s[its], then.supply_hz)
         interval_s = setup.window_s / points
         at_s = triggers_s[:, None] + (setup.start_s + interval_s * np.arange(points))
         volts = video.amplified_v(world, at_s, interval_s, random, smoothed=setup.high_resolution)
-        volts *= setup.input_gain * (1 + world.actual.oscilloscope)
+        volts *= setup.input_gain
 
         finer = _HIGH_RESOLUTION_GAIN if setup.high_resolution else 1
         noise_v = math.hypot(_NOISE_DIVISIONS * setup.scale_v, _NOISE_V) / finer

@@ -50,6 +50,7 @@ class Dut:
         if "hum" in settings:  # a figure that is asked for holds everywhere
             typical = {**dict.fromkeys(typical, 0.0), "shape": typical["shape"]}
         self._law: dict[str, Any] = {**typical, **settings}
+        self.offset_db = 0.0  # of this unit, from the rest of its lot
         self.shape: str = self._law["shape"]
         self.own_a = _AMPLIFIER_WATTS / outline.supply_v if self.is_amplifier else 0.0
 
@@ -68,6 +69,7 @@ class Dut:
         law = self._law
         return float(
             law["hum"]
+            + self.offset_db
             + law["current_slope"] * math.log2(max(amps, 1e-3) / REFERENCE_A)
             + law["frequency_slope"] * math.log10(hz / _REFERENCE_HZ)
             + law["temperature_slope"] * (celsius - _REFERENCE_C) / 10

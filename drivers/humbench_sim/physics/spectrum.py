@@ -6,11 +6,12 @@ import numpy as np
 
 from humbench_sim.physics import shapes
 from humbench_sim.physics.shapes import Reals
-from humbench_sim.physics.world import DBMV_AT_0_DBM, World
+from humbench_sim.physics.world import DBMV_AT_0_DBM, Detected, World
 
 _NOISE_DBM_PER_HZ = -150.0  # with no input attenuation
 _PHASE_NOISE_DBC_PER_HZ = -118.0
 _NOISE_AVERAGES = 4
+_MOMENTS = 100
 
 
 def spectrum_dbm(
@@ -19,9 +20,30 @@ def spectrum_dbm(
     resolution_hz: float,
     attenuation_db: float,
     random: np.random.Generator,
+    during_s: tuple[float, float] | None = None,
 ) -> Reals:
-    dbm = world.output_dbmv - DBMV_AT_0_DBM - world.simulation.test_point_loss_db
-    carrier_mw, offsets_hz = 10 ** (dbm / 10), np.abs(hz - world.carrier.hz)
+    """A record, now past, holds each state of the bench for its share of `during_s`."""
+    states = [(world.detected(), 1.0)]
+    if during_s:
+        moments_s = np.linspace(*during_s, _MOMENTS, endpoint=False)
+        states = [(then, moments_s[its].size / _MOMENTS) for then, its in world.spans(moments_s)]
+    amplitude = sum(
+        share * np.sqrt(_milliwatts(world, then, hz, resolution_hz, attenuation_db, random))
+        for then, share in states
+    )
+    return np.asarray(20 * np.log10(amplitude))
+
+
+def _milliwatts(
+    world: World,
+    detected: Detected,
+    hz: Reals,
+    resolution_hz: float,
+    attenuation_db: float,
+    random: np.random.Generator,
+) -> Reals:
+    dbm = detected.output_dbmv - DBMV_AT_0_DBM - world.simulation.test_point_loss_db
+    carrier_mw, offsets_hz = 10 ** (dbm / 10), np.abs(hz - detected.carrier_hz)
     noise_mw = 10 ** ((_NOISE_DBM_PER_HZ + attenuation_db) / 10)
     noise_mw += carrier_mw * 10 ** (_PHASE_NOISE_DBC_PER_HZ / 10)
     scatter = random.gamma(_NOISE_AVERAGES, 1 / _NOISE_AVERAGES, hz.size)
@@ -34,14 +56,13 @@ def spectrum_dbm(
 
     add(0.0, 1.0)
     scale_error = 10 ** (world.actual.spectrum_analyzer / 10)
-    for offset_hz, depth in _modulations(world):
+    for offset_hz, depth in _modulations(world, detected):
         add(offset_hz, scale_error * (depth / 2) ** 2)
-    return np.asarray(10 * np.log10(milliwatts))
+    return np.asarray(milliwatts)
 
 
-def _modulations(world: World) -> list[tuple[float, float]]:
-    detected = world.detected()
-    line_hz = detected.supply_hz + world.line.offset + world.line.supply_slip
+def _modulations(world: World, detected: Detected) -> list[tuple[float, float]]:
+    line_hz = detected.line.running_hz(detected.supply_hz)
     found = [
         (number * line_hz, float(abs(phasor)))
         for number, phasor in enumerate(world.modulation(detected), 1)

@@ -20,21 +20,17 @@ def amplified_v(
     world: World, at_s: Reals, interval_s: float, random: np.random.Generator, *, smoothed: bool
 ) -> Reals:
     """A row for each sweep. A `smoothed` sample is the mean over its interval."""
-    noise_v = _noise_v(world, at_s.shape, interval_s, random, smoothed=smoothed)
-    first_s, last_s = at_s[0, 0], at_s[-1, -1]
-    volts = np.zeros(at_s.shape)
-    changes = [-math.inf, *(since_s for since_s, _ in world.history[1:]), math.inf]
-    for (_, detected), (since_s, until_s) in zip(
-        world.history, itertools.pairwise(changes), strict=True
-    ):
-        if since_s <= first_s and last_s < until_s:
-            volts = _signal_v(world, detected, at_s, noise_v)
-        elif since_s <= last_s and first_s < until_s:
-            now = (at_s >= since_s) & (at_s < until_s)
-            volts[now] = _signal_v(world, detected, at_s[now], noise_v[now])
-    if world.actual.coupling:
-        volts += _recovery_v(world, at_s)
-    return np.clip(volts, -_RAIL_V, _RAIL_V, out=volts)
+    sweeps, samples = at_s.shape
+    white = random.standard_normal((sweeps, 2 * (samples // 2 + 1))).view(np.complex128)
+    noise_v = functools.cache(
+        lambda low_pass: _noise_v(world, white, samples, interval_s, low_pass, smoothed)
+    )
+    volts = _recovery_v(world, at_s) if world.actual.coupling else np.zeros(at_s.shape)
+    for detected, its in world.spans(at_s):
+        its_noise_v = noise_v(_filter_of(world, detected))[its]
+        its_v = volts[its] + _signal_v(world, detected, at_s[its], its_noise_v)
+        volts[its] = np.clip(its_v, -_RAIL_V, _RAIL_V) * detected.oscilloscope_gain
+    return volts
 
 
 def forget_the_past(world: World) -> None:
@@ -46,28 +42,36 @@ def forget_the_past(world: World) -> None:
 
 
 def _signal_v(world: World, detected: Detected, at_s: Reals, noise_v: Reals) -> Reals:
-    settings, line, hz = world.simulation.settings, world.line, detected.supply_hz
-    modulation = _periodic(world, world.modulation(detected), hz, line.supply_phase(at_s, hz))
+    settings, line, hz = world.simulation.settings, detected.line, detected.supply_hz
+
+    def periodic(phasors: Phasors, *, of_mains: bool) -> Reals:
+        rate_hz = (line.frequency or hz) if of_mains else hz
+        phase = (line.mains_phase if of_mains else line.supply_phase)(at_s, hz)
+        gains = _response(world, detected, rate_hz * np.arange(1.0, phasors.size + 1))
+        places = (phase * shapes.POINTS + 0.5).astype(np.int64) & (shapes.POINTS - 1)
+        return np.asarray(shapes.cycle(phasors * gains)[places])
+
+    def tone(amplitude: float, rate_hz: float) -> Reals:
+        gain = _response(world, detected, np.array([rate_hz]))[0]
+        angle = 2 * np.pi * rate_hz * at_s + np.angle(gain)
+        return np.asarray(amplitude * abs(gain) * np.sin(angle))
+
+    modulation = periodic(world.modulation(detected), of_mains=False)
     if detected.am_depth:
-        modulation += _tone(world, detected.am_depth, detected.am_hz, at_s)
+        modulation += tone(detected.am_depth, detected.am_hz)
     if other := settings.get("disturbance"):
-        modulation += _tone(world, shapes.swing(other["level"]) / 2, other["frequency"], at_s)
+        modulation += tone(shapes.swing(other["level"]) / 2, other["frequency"])
     volts = detected.volts_per_modulation * modulation + noise_v
     if "ground_loop" in settings:
         loop = shapes.harmonics("loop", hz) * shapes.swing(settings["ground_loop"])
-        volts += _LOOP_REFERENCE_V * _periodic(world, loop, hz, line.mains_phase(at_s, hz))
+        volts += _LOOP_REFERENCE_V * periodic(loop, of_mains=True)
+    if pickup := detected.pickup:
+        sign = -1 if world.detector.polarity == "negative" else 1
+        turned = sign * np.exp(1j * math.radians(pickup.phase_degrees))
+        phasors = shapes.harmonics(pickup.shape or world.dut.shape, hz) * turned
+        size_v = _LOOP_REFERENCE_V * shapes.swing(pickup.level_db)
+        volts += size_v * periodic(phasors, of_mains=not pickup.current_slope_db)
     return volts * detected.preamp_gain
-
-
-def _periodic(world: World, phasors: Phasors, hz: float, phase: Reals) -> Reals:
-    table = shapes.cycle(phasors * _response(world, hz * np.arange(1.0, phasors.size + 1)))
-    places = (phase * shapes.POINTS + 0.5).astype(np.int64) & (shapes.POINTS - 1)
-    return np.asarray(table[places])
-
-
-def _tone(world: World, amplitude: float, hz: float, at_s: Reals) -> Reals:
-    gain = _response(world, np.array([hz]))[0]
-    return np.asarray(amplitude * abs(gain) * np.sin(2 * np.pi * hz * at_s + np.angle(gain)))
 
 
 def _recovery_v(world: World, at_s: Reals) -> Reals:
@@ -80,14 +84,15 @@ def _recovery_v(world: World, at_s: Reals) -> Reals:
     return volts
 
 
-def _filter_of(world: World) -> tuple[float, int, str]:
-    simulation = world.simulation
-    return world.actual.filter_corner, simulation.filter_order, simulation.filter_shape
+def _filter_of(world: World, detected: Detected) -> tuple[float, int, str]:
+    return detected.low_pass_hz, world.simulation.filter_order, world.simulation.filter_shape
 
 
-def _response(world: World, hz: Reals) -> Phasors:
-    high_pass = 1 / (1 + world.actual.coupling / (1j * hz))
-    return np.asarray(_low_pass(hz, *_filter_of(world)) * high_pass)
+def _response(world: World, detected: Detected, hz: Reals) -> Phasors:
+    gain = _low_pass(hz, *_filter_of(world, detected))
+    for corner_hz in (world.actual.coupling, detected.high_pass_hz):
+        gain = gain / (1 + corner_hz / (1j * hz))
+    return gain
 
 
 def _low_pass(hz: Reals, corner_hz: float, order: int, shape: str) -> Phasors:
@@ -103,16 +108,14 @@ def _low_pass(hz: Reals, corner_hz: float, order: int, shape: str) -> Phasors:
 
 def _noise_v(
     world: World,
-    shape: tuple[int, ...],
+    white: Phasors,
+    samples: int,
     interval_s: float,
-    random: np.random.Generator,
-    *,
+    low_pass: tuple[float, int, str],
     smoothed: bool,
 ) -> Reals:
-    sweeps, samples = shape
     density = world.simulation.settings.get("noise", 1e-6)
-    gains = _noise_gains(samples, interval_s, _filter_of(world), smoothed)
-    white = random.standard_normal((sweeps, 2 * gains.size)).view(np.complex128)
+    gains = _noise_gains(samples, interval_s, low_pass, smoothed)
     return np.fft.irfft(white * (gains * density * math.sqrt(samples / interval_s) / 2), samples)
 
 

@@ -1,8 +1,10 @@
 """The bench's state, and the levels and currents that follow from it."""
 
+import contextlib
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +13,9 @@ from humbench_sim.physics import shapes
 from humbench_sim.physics.chamber import Chamber
 from humbench_sim.physics.detector import Detector
 from humbench_sim.physics.dut import REFERENCE_A, Dut
-from humbench_sim.physics.line import Line
+from humbench_sim.physics.line import Line, other_line_hz
+from humbench_sim.physics.upsets import Pickup, Upsets
+from humbench_sim.physics.watch import Watch
 
 DBMV_AT_0_DBM = 10 * math.log10(75e-3) + 60
 _LEAST_POST_GAIN_DB = 25.0
@@ -38,10 +42,17 @@ class Carrier:
 class Power:
     on: bool = False
     volts: float = 0.0
-    hz: float = 60.0
-    load_ohms: float = math.inf  # while the load is off
-    surge: float = 1.0
-    fault_ohms: float = math.inf
+    told_hz: float = 60.0
+    load_ohms: float = math.inf  # as it is set; infinite while the load is off
+    runs_at_other_hz: bool = False
+
+    @property
+    def hz(self) -> float:
+        return other_line_hz(self.told_hz) if self.runs_at_other_hz else self.told_hz
+
+    @hz.setter
+    def hz(self, told_hz: float) -> None:
+        self.told_hz = told_hz
 
 
 @dataclass
@@ -61,7 +72,7 @@ class Actual:
 
 @dataclass(frozen=True)
 class Detected:
-    """The detector's output, and the modulation that rides on it (peak-to-peak over the mean)."""
+    """All that a sweep depends on, at one moment. A swing is a peak-to-peak over the mean."""
 
     dc_v: float
     volts_per_modulation: float
@@ -71,6 +82,13 @@ class Detected:
     am_hz: float
     supply_hz: float
     preamp_gain: float
+    oscilloscope_gain: float
+    low_pass_hz: float
+    high_pass_hz: float
+    line: Line
+    pickup: Pickup | None  # with its level at the present current
+    output_dbmv: float
+    carrier_hz: float
 
 
 @dataclass
@@ -86,7 +104,8 @@ class Abuse:
 class World:
     def __init__(self, simulation: Simulation, now: Callable[[], float]) -> None:
         settings = simulation.settings
-        self.simulation, self.now = simulation, now
+        self.simulation, self._clock = simulation, now
+        self._as_of_s: float | None = None
         self.seed: int = settings.get("seed", 0)
         self.carrier, self.power, self.chamber = Carrier(), Power(), Chamber()
         self.line = Line(**settings.get("line", {}))
@@ -100,14 +119,36 @@ class World:
         self.switch_position = 1
         self.abuse = Abuse()
         self.history: list[tuple[float, Detected]] = []
+        self.upsets, self.watch = Upsets(), Watch(now)
+        self.recablings = 0
+        self.units_db = [0.0]  # how each unit that was called for differs from its lot
+        self._fitted_db = 0.0  # and the one that is really there
+        self._stuck_position = self.switch_position
+        self._slipped_cycles = 0.0
         self._was_on = False
+        self.dut = Dut(settings.get("dut", {}), simulation.dut)
+        self.path: str | None = next(iter(self.dut.paths))  # None is the jumper
         self.fit(simulation.dut)
 
+    def now(self) -> float:
+        return self._clock() if self._as_of_s is None else self._as_of_s
+
+    @contextlib.contextmanager
+    def as_of(self, moment_s: float) -> Iterator[None]:
+        """Date these changes to a moment that the clock has jumped over."""
+        self._as_of_s = max(moment_s, self.history[-1][0])
+        try:
+            yield
+        finally:
+            self._as_of_s = None
+
     def fit(self, outline: DutOutline | None) -> None:
-        """Put a DUT that suits this plan on the bench."""
+        """Put a DUT that suits this plan on the bench. The same plan finds it as it was left."""
         settings = self.simulation.settings
-        self.dut = Dut(settings.get("dut", {}), outline)
-        self.path: str | None = next(iter(self.dut.paths))  # None is the jumper
+        dut = Dut(settings.get("dut", {}), outline)
+        if dut.outline != self.dut.outline:
+            self.dut, self.path = dut, next(iter(dut.paths))
+            dut.offset_db = self.units_db[-1]
         needed_db = _WANTED_AT_DETECTOR_DBMV - self.dut.lowest_output_dbmv()
         self._post_gain_db: float = settings.get(
             "post_amplifier_gain", max(needed_db, _LEAST_POST_GAIN_DB)
@@ -122,37 +163,84 @@ class World:
 
     def connect(self, path: str | None) -> None:
         self.abuse.live_recablings += self.power.on or self.carrier.on
-        self.path = path
+        self.recablings += 1
+        self.path, self._fitted_db = path, self.dut.offset_db
+
+    def call_for_next_unit(self) -> None:
+        """It is on the bench once it is connected."""
+        spread_db = self.simulation.settings.get("dut", {}).get("spread", 0.0)
+        self.dut.offset_db = float(self.random(f"unit {len(self.units_db)}").normal(0, spread_db))
+        self.units_db.append(self.dut.offset_db)
+
+    def true_hum_db(
+        self, hz: float, amps: float | None, celsius: float | None, unit: int = -1
+    ) -> float:
+        """Of the unit that should be there, whatever has gone wrong. A lot counts from 1."""
+        hum_db = self.dut.hum_db(hz, amps or self.dut.own_a, 25.0 if celsius is None else celsius)
+        return hum_db - self.dut.offset_db + self.units_db[unit]
+
+    def upset(self, upsets: Upsets) -> None:
+        before, chamber = self.upsets, self.chamber
+        if upsets == before:
+            return
+        self.upsets = upsets
+        self._slipped_cycles += (before.slip_hz - upsets.slip_hz) * self.now()
+        if not before.switch_is_stuck:
+            self._stuck_position = self.switch_position
+        self.power.runs_at_other_hz = upsets.supply_is_other
+        chamber.steer(chamber.set_point_c, self.now())
+        chamber.reach, chamber.runs_away = upsets.chamber_reach, upsets.chamber_runs_away
+        self.settle()
 
     def settle(self) -> None:
         """Call this after every change, so that a sweep under way sees it."""
         detected, abuse = self.detected(), self.abuse
         if not self.history or self.history[-1][1] != detected:
             self.history.append((self.now(), detected))
-        if self.path is not None:
+        if (path := self.live_path) is not None:
             abuse.amps = max(abuse.amps, self.amps)
-            over_db = self.input_dbmv - self.dut.paths[self.path].max_input_dbmv
+            over_db = self.input_dbmv - self.dut.paths[path].max_input_dbmv
             abuse.input_over_limit_db = max(abuse.input_over_limit_db, over_db)
         if self.power.on and not self._was_on:
             abuse.switch_ons.append(self.now())
+        if self.power.on != self._was_on:
+            self.watch.switched(on=self.power.on)
         self._was_on = self.power.on
 
     @property
+    def live_path(self) -> str | None:
+        return None if self.upsets.jumper_is_in else self.path
+
+    @property
+    def live_line(self) -> Line:
+        nominal_hz = self.line.frequency or self.power.told_hz
+        return replace(
+            self.line,
+            frequency=other_line_hz(nominal_hz) if self.upsets.mains_is_other else nominal_hz,
+            supply_slip=self.line.supply_slip + self.upsets.slip_hz,
+            supply_lead=self._slipped_cycles,
+        )
+
+    @property
     def volts(self) -> float:
-        return self.power.volts * self.power.surge if self.power.on else 0.0
+        return self.power.volts * self.upsets.volts_factor if self.power.on else 0.0
 
     @property
     def own_amps(self) -> float:
-        return self.dut.own_a if self.path is not None and self.power.on else 0.0
+        return self.dut.own_a if self.live_path is not None and self.power.on else 0.0
+
+    @property
+    def load_amps(self) -> float:
+        return self.volts * self.upsets.load_factor / (self.power.load_ohms + _WIRING_OHMS)
 
     @property
     def amps(self) -> float:
-        siemens = 1 / (self.power.load_ohms + _WIRING_OHMS) + 1 / self.power.fault_ohms
-        return self.volts * siemens + self.own_amps
+        return self.load_amps + self.volts / self.upsets.short_ohms + self.own_amps
 
     def ohms_for(self, amps: float) -> float:
         """The load that makes the power analyzer show this current."""
-        return self.power.volts / max(amps - self.own_amps, 1e-6) - _WIRING_OHMS
+        volts = self.power.volts * (self.upsets.load_factor or 1.0)
+        return volts / max(amps - self.own_amps, 1e-6) - _WIRING_OHMS
 
     @property
     def trigger_hz(self) -> float | None:
@@ -169,21 +257,24 @@ class World:
 
     @property
     def output_dbmv(self) -> float:
-        if self.path is None:
+        if (cabled := self.live_path) is None:
             return self.input_dbmv
-        path = self._switched_path(self.path)
+        path = self._switched_path(cabled)
         if path not in self.dut.paths:
             return self.input_dbmv + _ISOLATION_DB
         return self.input_dbmv + self.dut.gain_db(path, self.carrier.hz, powered=self.power.on)
 
     def detected(self) -> Detected:
         carrier, settings = self.carrier, self.simulation.settings
-        dbmv = self.output_dbmv - self.attenuation_db + self._post_gain_db
+        upsets, output_dbmv = self.upsets, self.output_dbmv
+        dbmv = output_dbmv - self.attenuation_db + self._post_gain_db
         envelope_v = math.sqrt(2) * 10 ** (dbmv / 20) / 1000
         dut_swing, amps = 0.0, self.amps
-        if self.path is not None and self.power.on:
+        if self.live_path is not None and self.power.on:
             celsius = round(self.chamber.celsius(self.now()), 1)
-            dut_swing = shapes.swing(min(self.dut.hum_db(carrier.hz, amps, celsius), -6.0))
+            hum_db = self.dut.hum_db(carrier.hz, amps, celsius) - self.dut.offset_db
+            hum_db += self._fitted_db + 20 * math.log10(max(upsets.hum_factor, 1e-9))
+            dut_swing = shapes.swing(min(hum_db, -6.0))
         return Detected(
             self.detector.output_v(envelope_v, carrier.hz),
             self.detector.volts_per_modulation(envelope_v, carrier.hz),
@@ -193,8 +284,27 @@ class World:
             carrier.am_depth * self.actual.am_depth / 0.005,
             carrier.am_hz,
             self.power.hz,
-            self.actual.preamp_gain,
+            self.actual.preamp_gain * upsets.preamp_factor,
+            (1 + self.actual.oscilloscope) * upsets.oscilloscope_factor,
+            upsets.low_pass_hz or self.actual.filter_corner,
+            upsets.high_pass_hz,
+            self.live_line,
+            self._pickup_at(amps),
+            output_dbmv,
+            carrier.hz,
         )
+
+    def spans(self, at_s: shapes.Reals) -> Iterator[tuple[Detected, Any]]:
+        """Each state that the bench was in at these moments, with an index to its own."""
+        first_s, last_s = at_s.min(), at_s.max()
+        changes = [-math.inf, *(since_s for since_s, _ in self.history[1:]), math.inf]
+        for (_, detected), since_s, until_s in zip(
+            self.history, changes, changes[1:], strict=False
+        ):
+            if since_s <= first_s and last_s < until_s:
+                yield detected, ...
+            elif since_s <= last_s and first_s < until_s:
+                yield detected, (at_s >= since_s) & (at_s < until_s)
 
     def modulation(self, detected: Detected) -> shapes.Phasors:
         """The supply's harmonics in the envelope, as shares of the carrier."""
@@ -205,10 +315,18 @@ class World:
         dut = shapes.harmonics(self.dut.shape, detected.supply_hz)
         return np.asarray(detected.dut_swing * dut + detected.floor_swing * floor)
 
+    def _pickup_at(self, amps: float) -> Pickup | None:
+        pickup = self.upsets.pickup
+        if pickup is None or self.live_path is None:
+            return None
+        growth_db = pickup.current_slope_db * math.log2(max(amps, 1e-6) / REFERENCE_A)
+        return replace(pickup, level_db=min(pickup.level_db + growth_db, -6.0))
+
     def _switched_path(self, cabled: str) -> str:
         source, _, port = cabled.partition(">")
         positions = self.simulation.switch_ports
         if port not in positions:
             return cabled
-        chosen = (name for name, at in positions.items() if at == self.switch_position)
+        made = self._stuck_position if self.upsets.switch_is_stuck else self.switch_position
+        chosen = (name for name, at in positions.items() if at == made)
         return f"{source}>{next(chosen, '')}"
