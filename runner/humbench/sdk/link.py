@@ -23,6 +23,7 @@ _BLANK = " \t\r\n\0"
 _FIRST_REPLY_S = 30.0
 _FIRST_REPLY_TIMEOUTS = 6
 _QUIET_S = 0.2  # after which a serial line is taken to owe no more replies
+_CHATTER_S = 2.0
 _IDENTITY_QUERY = "*IDN?"
 
 
@@ -242,7 +243,7 @@ class Link:
         if not (session.is_serial or (session.is_stream and is_identity and known)):
             return reply
         timeout_s = self._connection.timeout_s
-        give_up = time.monotonic() + 2 * timeout_s
+        give_up = time.monotonic() + 2 * timeout_s + _CHATTER_S
         while time.monotonic() < give_up:
             looks_right = reply == known if known else not is_identity or reply.count(",") >= 2
             if looks_right and not session.is_serial:
