@@ -1,6 +1,7 @@
 """The instruments around one world, and what each line that they are sent does."""
 
 import json
+import re
 from collections import deque
 from typing import Any
 
@@ -14,6 +15,7 @@ from humbench_sim.physics.world import World
 from humbench_sim.transports.wiring import wiring_of
 
 _REMEMBERED_COMMANDS = 5000
+_A_READING = re.compile("VAL|MEAS|FETC", re.IGNORECASE)
 
 
 class HangUp(Exception):
@@ -34,13 +36,13 @@ class Lab:
         self.wiring = {role: wiring_of(settings, role) for role in self.instruments}
         self.resources: dict[str, str] = {}
         self.heard: deque[tuple[str, str]] = deque(maxlen=_REMEMBERED_COMMANDS)
-        self._person = Person(self.world, self.clock)
+        self._person = Person(self.world, self.clock, self.faults)
         self.dead: set[str] = set()
 
     def pass_time(self) -> None:
         """Let all happen that needs no command."""
-        if self.faults.pending:
-            self.faults.strike_the_bench(self.instruments)
+        self.world.watch.mark()
+        self.faults.strike_the_bench(self.instruments)
         for instrument in self.instruments.values():
             instrument.protect()
 
@@ -62,6 +64,8 @@ class Lab:
         if fault == "reset":
             instrument.restart()
         reply = instrument.execute(line)
+        if reply and role == "power_analyzer" and _A_READING.search(line):
+            self.world.watch.read()
         if fault or not line.endswith("?"):
             self.world.settle()
         return spoil(self.faults.take(OF_REPLIES, role), reply) if reply else (b"", b"")
@@ -83,6 +87,7 @@ class Lab:
             return {"resources": self.resources, "is_real": self.clock.is_real}
         if call == "sleep":
             self.clock.advance(self.clock.now() + argument)
+            self.world.watch.mark(waited=True)
             self.pass_time()
             return self.clock.now()
         if call == "act":
