@@ -25,7 +25,8 @@ LONG = SHORT | {"method": BOTH, "temperatures": ["26 C"], "soak": "1 s"}
 TOLERANCE_DB = {"hum_db": 0.75, "hum_harmonic_db": 0.2}  # 8 averages let hum leak into Vref
 SWITCH_ONS = 3  # to calibrate, for the floor, and for the points
 HANG_S = 120
-TRANSPORTS = ("socket", "vxi11", "hislip", "serial")
+LINKS = {name: {"transport": name} for name in ("socket", "vxi11", "hislip", "serial")}
+LINKS["one-client"] = {"one_client": "1 s"}
 
 
 def cases(plan=LONG, instruments=None):
@@ -44,8 +45,9 @@ def trial(case, plan=LONG, instruments=None, transport="socket"):
     """How the run ended, and every promise that it broke."""
     kind, number, *_ = case
     faults = [{"kind": kind, "exchange": number}]
-    simulation = {"dut": DUT, "faults": faults, "transport": transport}
-    with Rig(simulation, instruments, timeout="0.1 s") as rig:
+    simulation = {"dut": DUT, "faults": faults, **LINKS[transport]}
+    timeout = "0.5 s" if transport == "serial" else "0.1 s"  # it reads a trace byte by byte
+    with Rig(simulation, instruments, timeout=timeout) as rig:
         ran = rig.run(**plan)
         session, abuse = ran.result["sessions"][-1], rig.world.abuse
         told = {each["role"] for each in session["safe_state"] if each["state"] == "unconfirmed"}
@@ -82,7 +84,7 @@ def main():
     parser.add_argument("--long", dest="plan", action="store_const", const=LONG, default=SHORT)
     parser.add_argument("--sample", type=int)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--transport", choices=TRANSPORTS, default="socket")
+    parser.add_argument("--transport", choices=LINKS, default="socket")
     parser.add_argument("drivers", nargs="*")
     arguments = parser.parse_args()
     instruments = dict(each.split("=") for each in arguments.drivers)
