@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
+
 from humbench.sdk import SIMULATED_MARK
 from humbench_sim.physics.world import World
 from humbench_sim.settings import Number, Refusal, Setting, State, short_form, undefined
@@ -14,6 +16,8 @@ Handler = TypeVar("Handler", bound=Callable[..., str | bytes | None])
 _COMMAND_S = 0.0005
 _BYTES_PER_S = 5e6
 _MOST_ERRORS = 20
+_UNTIDY_SHARE = 0.75
+_PART = re.compile(r'(?:[^;"]|"[^"]*"?)+')
 _COMPLETE, _EXECUTION_ERROR, _COMMAND_ERROR = 1, 16, 32
 
 
@@ -44,6 +48,10 @@ class Instrument:
     numbers: ClassVar[range] = range(1, 2)  # what `#` may be
     greeting: ClassVar[bytes] = b""
     ending: ClassVar[bytes] = b"\n"
+    lacks: ClassVar[Mapping[str, str]] = {}  # by model, a pattern of the headers that it refuses
+    # An untidy start spares outputs, and what belongs to the installation.
+    never_untidy: ClassVar[tuple[str, ...]] = ("on",)
+    most_hasty: ClassVar[int] = 0  # messages in a row that it can take before its pause is over
 
     def __init__(self, world: World, role: str, model: str) -> None:
         self.world, self.role, self.model = world, role, model
@@ -52,6 +60,9 @@ class Instrument:
         self.errors: list[Refusal] = []
         self.event_status = 0
         self.busy_until_s = 0.0
+        self._rested_s = 0.0
+        self._hasty = 0
+        self._branch = ":"
         self.restart()
 
     def restart(self) -> None:
@@ -61,6 +72,22 @@ class Instrument:
             for number in self.numbers if "#" in header else [""]:
                 self.state[f"{setting.name}{number}"] = setting.default
         self.drive()
+
+    def make_untidy(self, random: np.random.Generator) -> None:
+        """Be as the last user might have left it: any settings at all, and errors unread."""
+        for header, setting in self.settings.items():
+            if setting.name in self.never_untidy or self._lacks(short_form(header)):
+                continue
+            for number in self.numbers if "#" in header else [""]:
+                if random.random() < _UNTIDY_SHARE:
+                    self.state[f"{setting.name}{number}"] = setting.any_value(random)
+        for _ in range(random.integers(4)):
+            self._report(undefined())
+        self.drive()
+
+    def pause_after_s(self, line: str) -> float:
+        """How long it needs before the next message."""
+        return 0.0
 
     def drive(self) -> None:
         """Make the world follow the settings."""
@@ -78,25 +105,35 @@ class Instrument:
         self.busy_until_s = max(self.busy_until_s, self.world.now()) + seconds
 
     def execute(self, line: str) -> bytes | None:
+        """One message, which may hold several commands."""
+        if self._is_deaf(line):
+            return None
         replies: list[bytes] = []
-        branch = ":"
-        for part in filter(None, map(str.strip, line.split(";"))):
-            header, _, argument = part.partition(" ")
-            if not header.startswith((":", "*")):
-                header = branch + header
-            if not header.startswith("*"):
-                branch = header[: header.rindex(":") + 1]
+        self._branch = ":"
+        for part in filter(None, map(str.strip, _PART.findall(line))):
             self.spend(_COMMAND_S)
             try:
-                reply = self._dispatch(header.upper(), argument.strip())
+                reply = self.obey(part)
             except Refusal as refusal:
-                self.errors = [*self.errors, refusal][-_MOST_ERRORS:]
-                self.event_status |= _COMMAND_ERROR if refusal.code > -200 else _EXECUTION_ERROR
+                self._report(refusal)
+                if refusal.is_of_syntax:  # the parser has lost its place
+                    break
                 continue
+            if "?" not in part:
+                self.world.settle()
             if reply is not None:
                 replies.append(reply.encode() if isinstance(reply, str) else reply)
                 self.spend(len(reply) / _BYTES_PER_S)
         return b";".join(replies) + self.ending if replies else None
+
+    def obey(self, part: str) -> str | bytes | None:
+        """One command. A language other than SCPI overrides this."""
+        header, _, argument = part.partition(" ")
+        if not header.startswith((":", "*")):
+            header = self._branch + header
+        if not header.startswith("*"):
+            self._branch = header[: header.rindex(":") + 1]
+        return self._dispatch(header.upper(), argument.strip())
 
     def show(self, header: str, setting: Setting, value: Any) -> str:
         return setting.show(value)
@@ -137,9 +174,26 @@ class Instrument:
     def wait(self, _: str) -> None:
         self.await_completion("")
 
+    def _is_deaf(self, line: str) -> bool:
+        now_s = self.world.now()
+        self._hasty = self._hasty + 1 if now_s < self._rested_s else 0
+        if self._hasty > self.most_hasty:
+            return True
+        self._rested_s = now_s + self.pause_after_s(line)
+        return False
+
+    def _lacks(self, header: str) -> bool:
+        pattern = self.lacks.get(self.model)
+        return pattern is not None and re.search(pattern, header) is not None
+
+    def _report(self, refusal: Refusal) -> None:
+        self.errors = [*self.errors, refusal][-_MOST_ERRORS:]
+        self.event_status |= _COMMAND_ERROR if refusal.is_of_syntax else _EXECUTION_ERROR
+
     def _dispatch(self, header: str, argument: str) -> str | bytes | None:
         target, numbers = _resolve(type(self), header)  # type: ignore[arg-type]
-        if target is None or any(number not in self.numbers for number in numbers):
+        known = all(number in self.numbers for number in numbers) and not self._lacks(header)
+        if target is None or not known:
             raise undefined()
         if isinstance(target, str):
             reply: str | bytes | None = getattr(self, target)(argument, *numbers)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?)\s*([A-Z%]*)")
 _SUFFIXES = {
     **dict.fromkeys(("", "HZ", "V", "VP", "A", "S", "DB", "DBM", "PCT", "%", "OHM"), 1.0),
@@ -16,6 +18,7 @@ _SUFFIXES = {
 class Refusal(Exception):
     def __init__(self, code: int, text: str) -> None:
         self.code, self.text = code, text
+        self.is_of_syntax = code > -200
 
 
 def undefined() -> Refusal:
@@ -73,6 +76,13 @@ class Number:
     def show(self, value: float) -> str:
         return self.form.format(value)
 
+    def any_value(self, random: np.random.Generator) -> float:
+        if self.only:
+            return self.only[int(random.integers(len(self.only)))]
+        if math.isinf(self.high - self.low):
+            return self.default
+        return self.parse(repr(float(random.uniform(self.low, self.high))))
+
 
 def whole(name: str, default: int, low: int, high: int) -> Number:
     return Number(name, default, low, high, step=1, form="{:.0f}")
@@ -91,6 +101,9 @@ class Flag:
 
     def show(self, value: bool) -> str:
         return self.words[value]
+
+    def any_value(self, random: np.random.Generator) -> bool:
+        return not self.default
 
 
 @dataclass(frozen=True)
@@ -115,6 +128,9 @@ class Word:
         if not self.spelt_out:
             return value
         return next(each for each in self.choices.split() if short_form(each) == value).upper()
+
+    def any_value(self, random: np.random.Generator) -> str:
+        return short_form(str(random.choice(self.choices.split())))
 
 
 Setting = Number | Flag | Word

@@ -9,7 +9,8 @@ def keysight(model="N5171B", options="503,UNT"):
         f"Agilent Technologies, {model}, MY62221294, B.01.96",
         unset(
             "SOUR:FREQ SOUR:POW POW:OFFS POW:REF:STAT OUTP:MOD AM:STAT AM:TYPE AM:SOUR AM:DEPT "
-            "AM:INT:FREQ AM:INT:FUNC:SHAP LFO:SOUR LFO:SOUR:MON LFO:AMPL LFO:STAT"
+            "AM:INT:FREQ AM:INT:FUNC:SHAP LFO:SOUR LFO:SOUR:MON LFO:AMPL LFO:STAT "
+            "UNIT:POW FREQ:MODE POW:MODE POW:ATT:AUTO"
         )
         | {"OUTP:STAT": "0"},
         {"*OPT?": options, "STAT:QUES:POW:COND?": "+0"},
@@ -25,7 +26,8 @@ def rohde(model="SMB100A"):
     panel = Panel(
         f"Rohde&Schwarz,{model},1406.6000k02/101623,3.1.19.15-3.20.390.24",
         unset(
-            f"FREQ SOUR:POW UNIT:POW SOUR:POW:LEV:IMM:OFFS OUTP:AMOD LFO LFO:VOLT LFO:SHAP {tone}"
+            f"FREQ SOUR:POW UNIT:POW SOUR:POW:LEV:IMM:OFFS OUTP:AMOD LFO LFO:VOLT LFO:SHAP {tone} "
+            "FREQ:MODE POW:MODE POW:ALC POW:LIM"
         )
         | {"OUTP": "0"},
         {"FREQ? MAX": "3200000000", "OUTP:PROT:TRIP?": "0"},
@@ -53,7 +55,7 @@ def rigol():
         "Rigol Technologies,DSG830,DSG8A170200001,00.01.07",
         unset(
             "FREQ LEV MOD:STAT AM:STAT AM:SOUR AM:WAVE AM:FREQ AM:DEPT LFO:STAT LFO:FREQ LFO:LEV "
-            "LFO:SHAP"
+            "LFO:SHAP SWE:STAT"
         )
         | {"OUTP": "0"},
         {"STAT:QUES:POW:COND?": "4", "STAT:QUES:MOD:COND?": "0"},  # 4: still warming up
@@ -142,7 +144,7 @@ def test_a_repeated_setting_costs_nothing_and_confirm_at_most_four_queries(name)
         generator.confirm()
         assert len(panel.heard) == 4
         generator.set_level(-13.34)
-        assert panel.heard[-1] == "*OPC?"
+        assert ("*OPC?" in panel.heard) == (name != "rigol-dsg800")  # which has none
 
 
 @each_family

@@ -6,92 +6,23 @@ import pytest
 from humbench.sdk import Doubtful, InstrumentFault, Overload, PowerReading, yaml_driver
 from humbench_drivers import voltmeter
 from support import fake_instruments as fakes
-from support.loopback import OK, built_in, connected, connection_to, exchange, settings
+from support.loopback import built_in, connection_to, exchange
+from support.simulated import DRIVERS, MODELS, answering, prepared
 
-YOKOGAWA_OK = ':STATUS:ERROR? -> 0,"No error"'
+VOLTMETERS = [each for each in MODELS if DRIVERS[each[0]].role == "voltmeter"]
 
 
-def test_34465a_reads_one_cycle_on_a_fixed_range():
-    script = f"""
-        *IDN? -> Keysight Technologies,34465A,MY54505281,A.03.00-02.40-03.00-00.52-02-01
-        SYST:ERR? -> -410,"Query INTERRUPTED"
-        {OK}
-        CONF:VOLT:DC
-        {OK}
-        FUNC? -> "VOLT"
-    """ + settings(
-        ("VOLT:RANG 10", "+1.00000000E+01"),
-        ("VOLT:RANG:AUTO OFF", "0"),
-        ("VOLT:NPLC 1", "+1.00000000E+00"),
-        ("VOLT:ZERO:AUTO ON", "1"),
-        ("VOLT:IMP:AUTO OFF", "0"),
-    )
-    script += "READ? -> -9.19500000E-01\nREAD? -> -9.90000000E+37"
-    with exchange("keysight-34400", script) as meter:
-        meter.prepare()
-        meter.prepare()
-        assert meter.read() == -0.9195
+@pytest.mark.parametrize(("name", "model"), VOLTMETERS)
+def test_a_voltmeter_reads_one_cycle_on_a_fixed_range(name, model):
+    with prepared(name, model) as bench:
+        state = bench.dialect.state
+        assert (state["cycles"], state["range"], state["auto_range"]) == (1, 10, False)
+        assert state["auto_zero"]
+        answering(bench, "READ?", "-9.19500000E-01")
+        assert bench.driver.read() == -0.9195
+        answering(bench, "READ?", "-9.90000000E+37")
         with pytest.raises(Overload):
-            meter.read()
-
-
-def test_fluke_goes_remote_first_and_ends_replies_with_cr_lf():
-    script = f"""
-        *IDN? -> FLUKE,8845A,2540017,08/02/10-11:53
-        SYST:REM
-        {OK}
-        CONF:VOLT:DC
-        {OK}
-        FUNC? -> "VOLT"
-    """ + settings(
-        ("VOLT:DC:NPLC 1", "+1.00000000E+00"),
-        ("VOLT:DC:RANG 10", "+1.00000000E+01"),
-        ("ZERO:AUTO ON", "1"),
-        ("VOLT:IMP:AUTO OFF", "0"),
-    )
-    with exchange("fluke-8845a", script + "READ? -> +8.0E-01", end="\r\n") as meter:
-        meter.prepare()
-        assert meter.read() == 0.8
-
-
-def test_keithley_2000_stops_free_running_before_it_reads():
-    pairs = [
-        ("INIT:CONT OFF", "0"),
-        (':SENS:FUNC "VOLT:DC"', '"VOLT:DC"'),
-        (":SENS:VOLT:RANG 10", "10.000000"),
-        (":SENS:VOLT:RANG:AUTO OFF", "0"),
-        (":SENS:VOLT:NPLC 1", "1.00"),
-        ("FORM:ELEM READ", "READ"),
-    ]
-    script = f"""
-        *IDN? -> KEITHLEY INSTRUMENTS INC.,MODEL 2000,1053308,A19  /A02
-        {OK}
-        {settings(*pairs)}
-    """ + "".join(f"{sent.split()[0]}? -> {reply}\n" for sent, reply in pairs)
-    with exchange("keithley-2000", script + "READ? -> +7.00000000E-01") as meter:
-        meter.prepare()
-        assert meter.read() == 0.7
-
-
-def test_dmm6500_takes_its_long_form_of_no_error():
-    ok = 'SYST:ERR? -> 0,"No error;0;0 0"'
-    pairs = [
-        (':SENS:FUNC "VOLT:DC"', "VOLT:DC"),
-        (":SENS:VOLT:RANG 10", "10"),
-        ("VOLT:NPLC 1", "1"),
-        ("VOLT:AZER 1", "1"),
-        (":SENS:VOLT:INP MOHM10", "MOHM10"),
-    ]
-    script = f"""
-        *IDN? -> KEITHLEY INSTRUMENTS,MODEL DMM6500,01418035,1.0.0
-        *LANG? -> SCPI
-        {ok}
-        {settings(*pairs, ok=ok)}
-    """ + "".join(f"{sent.split()[0]}? -> {reply}\n" for sent, reply in pairs)
-    with exchange("keithley-dmm6500", script + ":READ? -> 9.9E37") as meter:
-        meter.prepare()
-        with pytest.raises(Overload):
-            meter.read()
+            bench.driver.read()
 
 
 def test_dmm6500_in_another_language_is_sent_nothing():
@@ -109,14 +40,15 @@ def test_a_built_in_file_is_listed_as_it_describes_itself(name):
     assert vars(listed) | {"create": None} == vars(read) | {"create": None}
 
 
-@pytest.mark.parametrize(("name", "fake"), fakes.FAKES[:5], ids=lambda each: str(each)[:16])
-def test_a_meter_notices_its_own_restart(name, fake):
-    with connected(built_in(name), model := fake()) as meter:
-        meter.prepare()
-        meter.confirm()
-        model.restart()
-        with pytest.raises(Doubtful, match="lost the setting"):
-            meter.confirm()
+@pytest.mark.parametrize(
+    ("name", "model"), [*VOLTMETERS, ("yokogawa-wt300", None), ("chroma-66200", "66205")]
+)
+def test_a_meter_notices_its_own_restart(name, model):
+    with prepared(name, model) as bench:
+        bench.driver.confirm()
+        bench.dialect.restart()
+        with pytest.raises(Doubtful):
+            bench.driver.confirm()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
@@ -149,55 +81,52 @@ def test_34401a_on_a_serial_port():
     assert speed == termios.B4800
     assert control & termios.CSTOPB
     assert model.heard[:2] == ["*IDN?", "SYST:REM"]
-
-
-WT310 = f"""
-    *IDN? -> YOKOGAWA,WT310E,123456789A,F1.01
-    {YOKOGAWA_OK}
-""" + settings(
-    (":COMMUNICATE:HEADER OFF", "0"),
-    (":NUMERIC:NORMAL:NUMBER 2", "2"),
-    (":NUMERIC:NORMAL:ITEM1 U,1", "U,1"),
-    (":NUMERIC:NORMAL:ITEM2 I,1", "I,1"),
-    (":NUMERIC:FORMAT ASCII", "ASC"),
-    (":INPUT:MODE RMS", "RMS"),
-    (":INPUT:VOLTAGE:RANGE 150V", "150.0E+00"),
-    (":RATE 0.1", "100.0E-03"),
-    ok=YOKOGAWA_OK,
-)
-STILL_TWO = "\n:NUMERIC:NORMAL:NUMBER? -> 2\n:INPUT:MODE? -> "
+    assert connection.clock.now() == 0.2  # which it needs after going remote
 
 
 def test_wt310_reads_true_rms():
-    script = f"{WT310}:NUMERIC:NORMAL:VALUE? -> 103.79E+00,1.0143E+00{STILL_TWO}RMS"
-    with exchange("yokogawa-wt300", script) as analyzer:
-        analyzer.prepare()
-        assert analyzer.read() == PowerReading(current_a=1.0143, voltage_v=103.79)
+    with prepared("yokogawa-wt300") as bench:
+        assert bench.dialect.state["mode"] == "RMS"
+        answering(bench, "VALUE?", "103.79E+00,1.0143E+00")
+        assert bench.driver.read() == PowerReading(current_a=1.0143, voltage_v=103.79)
 
 
 @pytest.mark.parametrize(
-    ("reply", "kind"),
+    ("query", "reply", "kind"),
     [
-        ("90.0E+00,INF", Overload),
-        ("NAN,NAN", Overload),
-        ("90.0E+00,12.0E+00,1.08E+03", Doubtful),
-        ("90.0E+00,-12.0E+00", Doubtful),
-        (f"99.9E+00,13.3E+00{STILL_TWO}VMEAN", Doubtful),
+        ("VALUE?", "90.0E+00,INF", Overload),
+        ("VALUE?", "NAN,NAN", Overload),
+        ("VALUE?", "90.0E+00,12.0E+00,1.08E+03", Doubtful),
+        ("VALUE?", "90.0E+00,-12.0E+00", Doubtful),
+        ("MODE?", "VMEAN", Doubtful),
     ],
 )
-def test_wt310_gives_no_wrong_number(reply, kind):
-    with exchange("yokogawa-wt300", f"{WT310}:NUMERIC:NORMAL:VALUE? -> {reply}") as analyzer:
-        analyzer.prepare()
+def test_wt310_gives_no_wrong_number(query, reply, kind):
+    with prepared("yokogawa-wt300") as bench:
+        answering(bench, query, reply)
         with pytest.raises(kind):
-            analyzer.read()
+            bench.driver.read()
+
+
+def test_wt310_keeps_the_range_of_an_external_sensor():
+    with prepared("yokogawa-wt300") as bench:
+        bench.dialect.state["amps_range"] = 1
+        answering(bench, "CURRENT:RANGE?", "EXTERNAL,10.0E+00")
+        bench.driver.connect()
+        bench.driver.prepare()
+        assert bench.dialect.state["amps_range"] == 1
 
 
 CHROMA_66202 = """
     *IDN? -> Chroma ATE,66202,1234,1.70
+    SYST:HEAD OFF
     SYST:TRAN:SEP 0
     SYST:TRAN:SEP? -> :SYSTEM:TRANSMIT:SEPARATOR 0
     SYST:TRAN:TERM 0
     SYST:TRAN:TERM? -> 0
+    MEAS:AVER 1
+    VOLT:RANG AUTO
+    CURR:RANG AUTO
     PROT:CLE
 """
 
@@ -227,8 +156,7 @@ def test_66202_names_its_alarm():
 
 
 def test_66205_gives_no_reading_after_a_restart():
-    with connected(built_in("chroma-66200"), model := fakes.chroma_66205()) as analyzer:
-        analyzer.prepare()
-        model.restart()
+    with prepared("chroma-66200", "66205") as bench:
+        bench.dialect.restart()
         with pytest.raises(Doubtful):
-            analyzer.read()
+            bench.driver.read()

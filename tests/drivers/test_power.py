@@ -2,49 +2,21 @@ import pytest
 
 from humbench.sdk import Doubtful, InstrumentFault, OutOfRange, WrongInstrument
 from support.fake_instruments import chroma_61600
-from support.loopback import OK, built_in, connected, exchange, settings
-
-
-def programmed(*pairs, ok=OK):
-    """The settings, and then a second look at the last value of each."""
-    last = {}
-    for sent, reply in pairs:
-        last.pop(header := sent.split()[0], None)
-        last[header] = reply
-    return settings(*pairs, ok=ok) + "".join(f"{key}? -> {reply}\n" for key, reply in last.items())
+from support.loopback import built_in, connected, exchange
+from support.simulated import answering, messages, prepared
 
 
 def test_61500_makes_a_square_wave_and_accepts_rounded_read_backs():
-    ok = "SYST:ERR? -> No Error"
-    script = f"""
-        *IDN? -> Chroma ATE 61500,123456,1.00,1.01,1.02
-        OUTP OFF
-        OUTP? -> OFF
-        OUTP? -> OFF
-        {ok}
-        OUTP:PROT:CLE
-        {ok}
-    """ + programmed(
-        ("OUTP:MODE FIXED", "FIXED"),
-        ("OUTP:COUP AC", "AC"),
-        ("VOLT:AC 0", "0.0"),
-        ("VOLT:RANG LOW", "LOW"),
-        ("VOLT:LIM:AC 88", "88.0"),
-        ("FUNC:SHAP:A SQUA", "SQUA"),
-        ("FUNC:SHAP A", "A"),
-        ("CURR:LIM 15.75", "15.8"),
-        ("CURR:DEL 1", "1.0"),
-        ("FREQ 60", "60.00"),
-        ("VOLT:AC 87.04", "87.0"),
-        ok=ok,
-    )
-    script += settings(("OUTP ON", "ON"), ok=ok) + "FREQ? -> 60\nVOLT:AC? -> 87.0\nOUTP? -> 0"
-    with exchange("chroma-61500", script) as supply:
-        supply.set_output(False)
-        supply.prepare()
+    with prepared("chroma-61500") as bench:
+        supply, state = bench.driver, bench.dialect.state
+        answering(bench, "CURR:LIM?", "15.8")
         supply.configure(87.04, 60, 15.75)
         assert supply.waveform() == "square"
+        wanted = {"shape": "SQUA", "buffer": "A", "range": "LOW", "most_volts": 88, "delay": 1}
+        assert {name: state[name] for name in wanted} == wanted
         supply.set_output(True)
+        assert bench.world.volts == 87.0
+        bench.dialect.trip(2)
         with pytest.raises(Doubtful, match="tripped"):
             supply.confirm()
 
@@ -114,33 +86,16 @@ def test_a_restart_while_setting_up_is_noticed():
         supply.configure(90, 60, 10)
 
 
-AC6800 = f"""
-    *IDN? -> Keysight,AC6803B,JP1,A.01.00
-    OUTP? -> 0
-    OUTP OFF
-    OUTP? -> 0
-    {OK}
-    OUTP:PROT:CLE
-    {OK}
-""" + programmed(
-    ("OUTP:COUP AC", "AC"),
-    ("VOLT 0", "+0.00000E+00"),
-    ("VOLT:RANG 155", "+1.55000E+02"),
-    ("CURR 15.8", "+1.58000E+01"),
-    ("CURR:PROT:STAT ON", "1"),
-    ("FREQ 60", "+6.00000E+01"),
-    ("VOLT 90", "+9.00000E+01"),
-)
-
-
 def test_ac6800_arms_feeds_and_disarms_its_watchdog():
-    script = AC6800 + settings(("OUTP:PROT:WDOG:DEL 31", "+31"), ("OUTP:PROT:WDOG ON", "1"))
-    script += "STAT:QUES:COND? -> +1024\nVOLT? -> 90\n" + settings(("OUTP:PROT:WDOG OFF", "0"))
-    with exchange("keysight-ac6800", script) as supply:
+    with prepared("keysight-ac6800") as bench:
+        supply, state = bench.driver, bench.dialect.state
         supply.configure(90, 60, 15.8)
         supply.arm_watchdog(30.5)
+        assert (state["watchdog"], state["watchdog_s"], state["trips"]) == (True, 31, True)
+        answering(bench, "COND?", "+1024")  # a moment at the peak limit
         supply.confirm()
         supply.disarm_watchdog()
+        assert not state["watchdog"]
         with pytest.raises(OutOfRange):
             supply.arm_watchdog(3601)
 
@@ -149,10 +104,11 @@ def test_ac6800_arms_feeds_and_disarms_its_watchdog():
     ("bits", "cause"), [(4096, "limiting its current"), (32, "watchdog"), (2, "over-current")]
 )
 def test_ac6800_names_a_fold_back_or_a_trip(bits, cause):
-    with exchange("keysight-ac6800", f"{AC6800}STAT:QUES:COND? -> +{bits}") as supply:
-        supply.configure(90, 60, 15.8)
+    with prepared("keysight-ac6800") as bench:
+        bench.driver.configure(90, 60, 15.8)
+        answering(bench, "COND?", f"+{bits}")
         with pytest.raises(Doubtful, match=cause):
-            supply.confirm()
+            bench.driver.confirm()
 
 
 def test_an_ac6800_with_no_watchdog_is_refused():
@@ -164,47 +120,31 @@ def test_an_ac6800_with_no_watchdog_is_refused():
 
 
 LOAD = "*IDN? -> Chroma, 63804, 0, 1.00\n"
-LOAD_ON = f"""{LOAD}
-    :LOAD:CURR:PEAK:MAX 67.5
-    :LOAD:CURR:PEAK:MAX? -> 67.50
-    MODE? -> CURR
-    :LOAD? -> 0
-    MODE RES
-    MODE? -> RES
-    RES 6.923
-    RES? -> 6.92
-    RES? -> 6.92
-    MODE? -> RES
-    PROT:CLE
-    :LOAD ON
-    :LOAD? -> 1
-"""
-
-
-def switch_on(load):
-    load.prepare()
-    load.set_current(13, 90)
-    load.set_output(True)
 
 
 def test_63800_has_its_resistance_before_it_comes_on():
-    with exchange(
-        "chroma-63800", f"{LOAD_ON}RES 7.5\nRES? -> 7.50\n:LOAD OFF\n:LOAD? -> 0"
-    ) as load:
-        switch_on(load)
-        load.set_current(12, 90)
-        load.set_output(False)
+    with prepared("chroma-63800") as bench:
+        load = bench.driver
+        sent = messages(bench, lambda: (load.set_current(12, 60), load.set_output(True)))
+        assert sent.index("MODE RES") < sent.index("RES 5") < sent.index(":LOAD ON")
 
 
 @pytest.mark.parametrize(
-    ("replies", "cause"),
-    [("PROT? -> 130", "under-voltage and over-temperature"), ("PROT? -> 0\n:LOAD? -> 0", "lost")],
+    ("query", "reply", "cause"),
+    [
+        ("PROT?", "130", "under-voltage and over-temperature"),
+        ("LOAD?", "0", "lost"),
+        ("MODE?", "CURR", "lost"),
+        ("RES?", "4.00", "lost"),
+    ],
 )
-def test_63800_notices_a_trip_or_a_restart(replies, cause):
-    with exchange("chroma-63800", LOAD_ON + replies) as load:
-        switch_on(load)
+def test_63800_notices_a_trip_or_a_restart(query, reply, cause):
+    with prepared("chroma-63800") as bench:
+        bench.driver.set_current(12, 60)
+        bench.driver.set_output(True)
+        answering(bench, query, reply)
         with pytest.raises(Doubtful, match=cause):
-            load.confirm()
+            bench.driver.confirm()
 
 
 def test_63800_stays_off_until_it_has_its_resistance():
@@ -213,11 +153,10 @@ def test_63800_stays_off_until_it_has_its_resistance():
 
 
 def test_63800_never_changes_its_mode_under_power():
-    with (
-        exchange("chroma-63800", f"{LOAD}MODE? -> CURR\n:LOAD? -> 1") as load,
-        pytest.raises(Doubtful, match="not in resistance mode"),
-    ):
-        load.set_current(10, 90)
+    with prepared("chroma-63800", left={"on": True, "coupling": "DC"}) as bench:
+        with pytest.raises(Doubtful, match="not in resistance mode"):
+            bench.driver.set_current(10, 60)
+        assert (bench.dialect.state["mode"], bench.dialect.state["coupling"]) == ("CURR", "DC")
 
 
 @pytest.mark.parametrize(("amps", "volts"), [(25, 60), (17, 120), (5, 45), (0, 90)])

@@ -1,77 +1,36 @@
-"""Small stateful models of the instruments that the virtual bench does not serve."""
+"""Small stateful models of instruments, for tests that must reach into them."""
 
 from support.loopback import Store
 
 
-def keithley_2000():
-    return Store(
-        "KEITHLEY INSTRUMENTS INC.,MODEL 2000,1053308,A19  /A02",
-        {
-            "INIT:CONT": "1",
-            ":SENS:FUNC": '"VOLT:AC"',
-            ":SENS:VOLT:RANG": "1000",
-            ":SENS:VOLT:RANG:AUTO": "1",
-            ":SENS:VOLT:NPLC": "0.1",
-            "FORM:ELEM": "READ,UNIT",
-        },
-        {"READ?": "-9.19500000E-01"},
-    )
+class Joining(Store):
+    """It takes several queries in one message."""
 
-
-def keithley_dmm6500():
-    return Store(
-        "KEITHLEY INSTRUMENTS,MODEL DMM6500,01418035,1.0.0",
-        {
-            ":SENS:FUNC": "VOLT:DC",
-            ":SENS:VOLT:RANG": "1000",
-            "VOLT:NPLC": "1",
-            "VOLT:AZER": "1",
-            ":SENS:VOLT:INP": "AUTO",
-        },
-        {":READ?": "-9.195000E-01", "*LANG?": "SCPI"},
-    )
-
-
-def _like_a_34401a(identity, *headers):
-    readings = {"READ?": "-9.19500000E-01", "FUNC?": '"VOLT"'}
-    return Store(identity, dict.fromkeys(headers, "100"), readings, ["SYST:REM", "CONF:VOLT:DC"])
+    def __call__(self, message):
+        if ";" not in message:
+            return super().__call__(message)
+        return ";".join(Store.__call__(self, part.lstrip(":")) for part in message.split(";"))
 
 
 def keysight_34401a():
     headers = "VOLT:RANG", "VOLT:RANG:AUTO", "VOLT:NPLC", "ZERO:AUTO", "INP:IMP:AUTO"
-    return _like_a_34401a("HEWLETT-PACKARD,34401A,0,11-5-2", *headers)
-
-
-def fluke_8845a():
-    headers = "VOLT:DC:RANG", "VOLT:DC:NPLC", "ZERO:AUTO", "VOLT:IMP:AUTO"
-    return _like_a_34401a("FLUKE,8845A,2540017,08/02/10-11:53", *headers)
-
-
-def chroma_66205():
-    return Store(
-        "Chroma ATE,66205,1234,1.03,1.02,1.00",
-        {
-            "SYST:TRAN:SEP": "1",
-            "SYST:TRAN:TERM": "1",
-            "MEAS:UPD": "0.5",
-            "CONF:MEAS:MODE": "DC",
-            "VOLT:RANG": "AUTO",
-            "CURR:RANG": "AUTO",
-        },
-        {"FETC? V,I": "89.9,11.98", "PROT?": "0"},
-        ["PROT:CLE"],
+    return Joining(
+        "HEWLETT-PACKARD,34401A,0,11-5-2",
+        dict.fromkeys(headers, "100"),
+        {"READ?": "-9.19500000E-01", "FUNC?": '"VOLT"'},
+        ["SYST:REM", "CONF:VOLT:DC"],
     )
 
 
 def keysight_11713():
     sections = {"CONF:BANK1:X": "NA", "CONF:BANK1:Y": "NA", "ATT:BANK1:X": "0", "ATT:BANK1:Y": "0"}
-    return Store("Agilent Technologies,11713C,MY1,1.0", {"CONF:BANK1": "P24V", **sections})
+    return Joining("Agilent Technologies,11713C,MY1,1.0", {"CONF:BANK1": "P24V", **sections})
 
 
 def chroma_61600():
-    headers = "OUTP:MODE OUTP:COUP VOLT:AC VOLT:RANG VOLT:LIM:AC CURR:LIM CURR:DEL FREQ OUTP"
+    headers = "OUTP:COUP VOLT:AC VOLT:RANG VOLT:LIM:AC CURR:LIM CURR:DEL FREQ OUTP"
     defaults = dict.fromkeys(headers.split(), "0")
-    return Store("Chroma ATE 61600,123456,1.00,1.01,1.02", defaults, events=["OUTP:PROT:CLE"])
+    return Joining("Chroma ATE 61600,123456,1.00,1.01,1.02", defaults, events=["OUTP:PROT:CLE"])
 
 
 class Espec:
@@ -101,16 +60,3 @@ class Sp4t:
             self.state = int(command.removeprefix("SETP="))
             return "1"
         return {"MN?": "MN=RC-2SP4T-A18", "SN?": "SN=1", "SWPORT?": self.state}.get(command, "0")
-
-
-FAKES = [
-    ("keithley-2000", keithley_2000),
-    ("keithley-dmm6500", keithley_dmm6500),
-    ("keysight-34400", keysight_34401a),
-    ("fluke-8845a", fluke_8845a),
-    ("chroma-66200", chroma_66205),
-    ("keysight-11713", keysight_11713),
-    ("chroma-61500", chroma_61600),
-    ("espec-p300", Espec),
-    ("minicircuits-rc", Sp4t),
-]

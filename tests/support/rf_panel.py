@@ -31,6 +31,7 @@ class Panel:
 
     `replies` holds further queries, as text, bytes or a function that gives either. `actions`
     holds commands that do something. `stores` turns a value into what the instrument keeps of it.
+    `heard` has each command, and `messages` each line as it came.
     """
 
     def __init__(self, identity, settings, replies=None, actions=None, stores=None):
@@ -39,7 +40,7 @@ class Panel:
         self.actions = actions or {}
         self.stores = stores or {}
         self.clock = SteppedClock()
-        self.heard, self.errors, self.unanswered = [], [], []
+        self.messages, self.heard, self.errors, self.unanswered = [], [], [], []
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -83,9 +84,15 @@ class Panel:
                 for line in lines:
                     if line == b"quit\n":
                         return
-                    reply = self._obey(line.decode("ascii").strip().lstrip(":"))
+                    reply = self._hear(line.decode("ascii").strip())
                     if reply is not None:
                         client.sendall(reply if isinstance(reply, bytes) else f"{reply}\n".encode())
+
+    def _hear(self, message):
+        self.messages.append(message)
+        parts = [self._obey(part.lstrip(":")) for part in message.split(";")]
+        replies = [part for part in parts if part is not None]
+        return ";".join(map(str, replies)) if len(replies) > 1 else next(iter(replies), None)
 
     def _obey(self, line):
         self.heard.append(line)

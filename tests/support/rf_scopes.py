@@ -132,7 +132,7 @@ def rigol(model="DS1104Z Plus"):
     return with_error_queue(panel)
 
 
-def siglent(model="SDS2104X HD", firmware="3.8.12.1.2.1.1", codes_per_division=7680):
+def siglent(model="SDS2104X HD", firmware="3.8.12.1.2.3.1", codes_per_division=7680):
     """Its channels are interleaved, so it takes 20k and not 10k. It sends 8000 points a read."""
     names = ("SWIT", "PROB", "IMP", "COUP", "BWL", "SCAL")
     panel = ScopePanel(
@@ -170,6 +170,7 @@ def siglent(model="SDS2104X HD", firmware="3.8.12.1.2.1.1", codes_per_division=7
         "CHAN1:PROB": lambda value: f"{float(value.removeprefix('VALUE,')):.2E}",
     }
     panel.actions = {"TRIG:MODE SINGLE": panel.begin, "TRIG:RUN": _nothing, "ACQ:CSW": panel.begin}
+    panel.actions["TRIG:MODE AUTO"] = _nothing
     panel.replies |= {
         "TRIG:STAT?": lambda: "Ready" if panel.running() else "Stop",
         "ACQ:NUMA?": lambda: 1 if panel.running() else 1024,

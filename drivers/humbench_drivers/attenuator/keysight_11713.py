@@ -28,8 +28,9 @@ class Keysight11713(ScpiInstrument):
                 InstrumentFault,
                 advice="On its panel, choose the voltage that is marked on the attenuators.",
             )
-        self.set(f"CONF:{self._bank}:X", "AG8494g", watch=True)
-        self.set(f"CONF:{self._bank}:Y", "AG8496g")
+        # It answers without the letter, which names only the frequency range.
+        self.set(f"CONF:{self._bank}:X", "AG8494g", expect='"?AG8494[GH]?"?', watch=True)
+        self.set(f"CONF:{self._bank}:Y", "AG8496g", expect='"?AG8496[GH]?"?')
 
     def steps(self) -> tuple[float, float]:
         return self._range.step_db, self._range.max_db

@@ -7,13 +7,14 @@ from humbench.sdk import (
     Doubtful,
     Framing,
     InstrumentFault,
-    Link,
     OutOfRange,
     WrongInstrument,
 )
 from humbench_drivers.options import choice
+from humbench_drivers.pacing import PacedLink
 
 _ROUNDING = 0.051
+_AFTER_QUERY_S, _AFTER_SETTING_S = 0.2, 0.5
 _FOUR_NUMBERS = re.compile(r"(\s*[+-]?\d+(\.\d*)?\s*(,|$)){4}")
 _REFUSALS: dict[str, type[InstrumentFault]] = {
     "OUT OF RANGE": OutOfRange,
@@ -23,7 +24,11 @@ _REFUSALS: dict[str, type[InstrumentFault]] = {
 
 class EspecP300:
     def __init__(self, connection: Connection) -> None:
-        self._link = Link(connection, Framing(write_end="\r\n", read_end="\r\n"))
+        self._link = PacedLink(
+            connection,
+            Framing(write_end="\r\n", read_end="\r\n"),
+            lambda command: _AFTER_QUERY_S if "?" in command else _AFTER_SETTING_S,
+        )
         address = choice(connection, "address", (None, *range(1, 17)))  # on RS-485
         self._prefix = "" if address is None else f"{address},"
         self._target_c: float | None = None

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from humbench.sdk import Connection, InstrumentFault, ScpiInstrument
+from humbench_drivers.replies import is_on
 
 TONE_PEAK_V = 1.0
 TONE_TOLERANCE_V = 0.02
@@ -27,10 +28,12 @@ class ScpiGenerator(ScpiInstrument, ABC):
     master_header: ClassVar[str | None] = None  # a switch over all modulation
     full_depth: ClassVar[float] = 100.0  # what the model calls 100 %
     settling_s: ClassVar[float] = 0.0  # for a model whose *OPC? is not known to cover it
+    settled_query: ClassVar[str | None] = "*OPC?"
+    condition_query: ClassVar[str] = ":STAT:QUES:POW:COND?"
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
-        self._unsettled = False
+        self._has_changed = False
         self._modulating = False
 
     @abstractmethod
@@ -44,8 +47,8 @@ class ScpiGenerator(ScpiInstrument, ABC):
         """Everything about the AM tone and its trigger output, but for the AM switches."""
 
     @abstractmethod
-    def check_output(self) -> None:
-        """Raise if the instrument says that its output has tripped or is unlevelled."""
+    def check_condition(self, reply: str) -> None:
+        """Raise if the reply to `condition_query` says that it has tripped or is unlevelled."""
 
     @property
     def model(self) -> str:
@@ -60,9 +63,10 @@ class ScpiGenerator(ScpiInstrument, ABC):
 
     def confirm(self) -> None:
         # A trip also switches RF off. It must not pass for a lost setting, which is retried.
-        self.check_output()
-        super().confirm()
-        self._confirm_am()
+        checks = {self.condition_query: self.check_condition}
+        if self._modulating:
+            checks[f"{self.am_header}?"] = self._require_am
+        self.confirm_with(checks)
 
     def set_frequency(self, hz: float) -> None:
         self.require("the frequency", hz, *self.frequency_range(), "Hz")
@@ -81,7 +85,8 @@ class ScpiGenerator(ScpiInstrument, ABC):
         self._switch_am(True)
 
     def stop_am(self) -> None:
-        self._confirm_am()  # afterwards, nothing would show that a reference was read without it
+        if self._modulating:  # afterwards, nothing would show that a reference was read without it
+            self._require_am(self.link.query(f"{self.am_header}?"))
         self._switch_am(False)
 
     def set_output(self, on: bool) -> None:
@@ -112,7 +117,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
         self.set(header, TONE_PEAK_V, tolerance=TONE_TOLERANCE_V)
 
     def send(self, command: str) -> None:
-        self._unsettled = True
+        self._has_changed = True
         super().send(command)
 
     def number(self, reply: str) -> float:
@@ -121,9 +126,9 @@ class ScpiGenerator(ScpiInstrument, ABC):
             return self.link.number(match[1]) * _MULTIPLIERS.get(match[2].upper(), 1.0)
         return self.link.number(reply)
 
-    def check_power_condition(self, *, tripped: int, unlevelled: int) -> None:
+    def check_power_condition(self, reply: str, *, tripped: int, unlevelled: int) -> None:
         """The masks are the model's bits for each."""
-        condition = round(self.link.query_number(":STAT:QUES:POW:COND?"))
+        condition = round(self.link.number(reply))
         if condition & tripped:
             raise self.tripped()
         if condition & unlevelled:
@@ -142,8 +147,8 @@ class ScpiGenerator(ScpiInstrument, ABC):
             "and its DC block; then reset the protection on the front panel.",
         )
 
-    def _confirm_am(self) -> None:
-        if self._modulating and not self.link.query_flag(f"{self.am_header}?"):
+    def _require_am(self, reply: str) -> None:
+        if not is_on(self.link, reply):
             raise self.link.fault("has lost its AM")
 
     def _switch_am(self, on: bool) -> None:
@@ -155,8 +160,7 @@ class ScpiGenerator(ScpiInstrument, ABC):
         self._settle()
 
     def _settle(self) -> None:
-        if self._unsettled:
+        if self._has_changed:
             self.clock.sleep(self.settling_s)
-            if self.link.query_number("*OPC?") != 1:
-                raise self.link.fault("did not report that its output had settled")
-            self._unsettled = False
+            self._has_changed = False
+        self.await_settling()

@@ -20,6 +20,17 @@ _TOP_HZ_BY_OPTION = {
 _AM_OPTION = "UNT"
 _TRIPPED, _UNLEVELLED = 1, 2  # bits of the power condition register
 _ESG_LEVEL_STEP_DB = 0.02
+# Which of these a model has depends on its options.
+_LEFTOVERS = (
+    *(f":{kind}:STAT OFF" for kind in ("AM2", "FM", "FM2", "PM", "PM2", "PULM", "DM", "RAD:ARB")),
+    ":FREQ:REF:STAT OFF",
+    ":FREQ:OFFS 0",
+    ":FREQ:MULT 1",
+    ":CORR OFF",
+    ":POW:ALC ON",
+    ":POW:USER:ENAB OFF",
+    ":LFO:OFFS 0",
+)
 
 
 class KeysightMxg(ScpiGenerator):
@@ -29,17 +40,28 @@ class KeysightMxg(ScpiGenerator):
     level_header = "SOUR:POW"
     output_header = "OUTP:STAT"
     master_header = ":OUTP:MOD"
+    joins = "everything"
 
     _installed: list[str] | None = None
+    _tone_forms: tuple[str, str] | None = None  # the AM source's name, and the header of its rate
 
     def connect(self) -> str:
-        self._installed = None
+        self._installed = self._tone_forms = None
         return super().connect()
 
     def prepare(self) -> None:
+        self.set(":UNIT:POW", "DBM")  # in another unit, a level would still read back as sent
+        self.set(":FREQ:MODE", "CW", expect="CW|FIX(ED)?")
+        self.set(":POW:MODE", "FIX")
         self.set(":POW:REF:STAT", False)
         self.set(":POW:OFFS", 0)
+        self.offer(*_LEFTOVERS)
+        self.hold_attenuator(False)
         super().prepare()
+
+    def hold_attenuator(self, hold: bool) -> None:
+        self.set(":POW:ATT:AUTO", not hold)
+        self.await_settling()
 
     def frequency_range(self) -> tuple[float, float]:
         tops_hz = [hz for option, hz in _TOP_HZ_BY_OPTION.items() if self._has(option)]
@@ -57,9 +79,10 @@ class KeysightMxg(ScpiGenerator):
     def set_up_tone(self, depth: float, rate_hz: float) -> None:
         if not self._is_esg:
             self.set(":AM:TYPE", "LIN")
-        self.set(":AM:SOUR", "INT", expect=r"INT(ERNAL)?1?|FUNC(TION)?1?")
+        source, rate_header = self._tone_forms = self._tone_forms or self._find_tone_forms(rate_hz)
+        self.set(":AM:SOUR", source, expect=r"INT(ERNAL)?1?|FUNC(TION)?1?")
         self.set(":AM:INT:FUNC:SHAP", "SINE")
-        self.set_rate(":AM:INT:FREQ", rate_hz)
+        self.set_rate(rate_header, rate_hz)
         self.set_depth(":AM:DEPT", depth)
         if self._is_esg:
             self.set(":LFO:SOUR", "INT", expect=r"INT(ERNAL)?1?")
@@ -73,8 +96,8 @@ class KeysightMxg(ScpiGenerator):
         )
         self.set(":LFO:STAT", True)
 
-    def check_output(self) -> None:
-        self.check_power_condition(tripped=_TRIPPED, unlevelled=_UNLEVELLED)
+    def check_condition(self, reply: str) -> None:
+        self.check_power_condition(reply, tripped=_TRIPPED, unlevelled=_UNLEVELLED)
 
     def send(self, command: str) -> None:
         lacks_am = command.startswith(":AM:") and not (self._is_esg or self._has(_AM_OPTION))
@@ -93,6 +116,12 @@ class KeysightMxg(ScpiGenerator):
     @property
     def _is_esg(self) -> bool:
         return self.model.startswith("E44")
+
+    def _find_tone_forms(self, rate_hz: float) -> tuple[str, str]:
+        """The X-Series' own spelling where it is taken, and otherwise that of older models."""
+        named = self.offer(":AM:SOUR FUNC1")
+        nested = self.offer(f":AM:INT:FUNC:FREQ {rate_hz:.12g}")
+        return "FUNC1" if named else "INT", ":AM:INT:FUNC:FREQ" if nested else ":AM:INT:FREQ"
 
     def _has(self, option: str) -> bool:
         if self._installed is None:

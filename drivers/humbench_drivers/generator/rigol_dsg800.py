@@ -18,6 +18,15 @@ class RigolDsg800(ScpiGenerator):
     output_header = ":OUTP"
     master_header = ":MOD:STAT"
     settling_s = 0.01
+    settled_query = None  # it has no *OPC?
+
+    def prepare(self) -> None:
+        self.set(":SWE:STAT", False)
+        # Pulse modulation is an option, and nothing would answer for it where it is not fitted.
+        self.offer(
+            ":UNIT:POW DBM", ":FM:STAT OFF", ":PM:STAT OFF", ":PULM:STAT OFF", ":IQ:MOD:STAT OFF"
+        )
+        super().prepare()
 
     def frequency_range(self) -> tuple[float, float]:
         return 9e3, _TOP_HZ[self.model[:6]]
@@ -51,8 +60,8 @@ class RigolDsg800(ScpiGenerator):
             watch=watch,
         )
 
-    def check_output(self) -> None:
-        self.check_power_condition(tripped=_TRIPPED, unlevelled=_UNLEVELLED)
+    def check_condition(self, reply: str) -> None:
+        self.check_power_condition(reply, tripped=_TRIPPED, unlevelled=_UNLEVELLED)
 
 
 DRIVER = Driver("rigol-dsg800", "generator", tuple(_TOP_HZ), RigolDsg800, basis="public material")

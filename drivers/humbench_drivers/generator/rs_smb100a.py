@@ -2,10 +2,19 @@
 
 from humbench.sdk import Driver
 from humbench_drivers.generator.base import ScpiGenerator
+from humbench_drivers.replies import is_on
 
 # More can be set, but these models have no flag for an output that falls short of it.
 _HIGHEST_DBM = {"SMB100A": 18.0, "SMB100B": 18.0, "SMC100A": 13.0}
 _DEPTH_HEADERS = {"SMB100A": "AM:DEPT:LIN", "SMB100B": "AM1:DEPT", "SMC100A": "AM:DEPT"}
+_LEFTOVERS = (
+    "MOD:STAT OFF",  # it ends every modulation. ON would bring them all back, so it is never sent
+    "FREQ:OFFS 0",
+    "FREQ:MULT 1",
+    "CORR OFF",
+    "AM:TYPE LIN",
+    "LFO:FREQ:MODE CW",
+)
 
 
 class RsSmb100a(ScpiGenerator):
@@ -13,6 +22,8 @@ class RsSmb100a(ScpiGenerator):
     frequency_header = "FREQ"
     level_header = "SOUR:POW"
     output_header = "OUTP"
+    condition_query = "OUTP:PROT:TRIP?"
+    joins = "everything"
 
     _top_hz: float | None = None
 
@@ -25,8 +36,17 @@ class RsSmb100a(ScpiGenerator):
     def prepare(self) -> None:
         self.set("UNIT:POW", "DBM")
         self.set("SOUR:POW:LEV:IMM:OFFS", 0)
-        self.set("OUTP:AMOD", "AUTO")  # a held attenuator would limit the level's range
+        self.set("FREQ:MODE", "CW", expect="CW|FIX(ED)?")
+        self.set("POW:MODE", "CW", expect="CW|FIX(ED)?")
+        self.set("POW:ALC", "AUTO")  # in sample-and-hold the output drops out at each setting
+        self.set("POW:LIM", self.level_range()[1])  # it would cap the output, but not POW?
+        self.hold_attenuator(False)  # held, it would limit the level's range
         super().prepare()
+        self.offer(*_LEFTOVERS)
+
+    def hold_attenuator(self, hold: bool) -> None:
+        self.set("OUTP:AMOD", "FIX" if hold else "AUTO")
+        self.await_settling()
 
     def frequency_range(self) -> tuple[float, float]:
         if self._top_hz is None:
@@ -50,8 +70,8 @@ class RsSmb100a(ScpiGenerator):
         self.set_tone_level("LFO:VOLT")
         self.set("LFO", True)
 
-    def check_output(self) -> None:
-        if self.link.query_flag("OUTP:PROT:TRIP?"):
+    def check_condition(self, reply: str) -> None:
+        if is_on(self.link, reply):
             raise self.tripped()
 
 

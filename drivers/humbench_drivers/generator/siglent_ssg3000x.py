@@ -2,14 +2,21 @@
 
 from humbench.sdk import Driver
 from humbench_drivers.generator.base import ScpiGenerator
-from humbench_drivers.optional import offer
+from humbench_drivers.replies import shows_an_error
 
 _TOP_HZ = {"SSG3021X": 2.1e9, "SSG3032X": 3.2e9}
-_ERROR_BITS = 0x3C
+_LEFTOVERS = (
+    *(f":{kind}:STAT OFF" for kind in ("SWE", "FM", "PM", "PULM", "IQ")),
+    ":UNIT:POW DBM",
+    ":POW:OFFS 0",
+    ":FREQ:OFFS 0",
+    ":CORR:FLAT OFF",
+)
 
 
 class SiglentSsg3000x(ScpiGenerator):
     identity_pattern = r"^Siglent[^,]*,\s*SSG30(21|32)X(-IQE)?\s*,"
+    error_query = condition_query = "*ESR?"
     frequency_header = ":FREQ"
     level_header = ":POW"
     output_header = ":OUTP"
@@ -19,11 +26,10 @@ class SiglentSsg3000x(ScpiGenerator):
     settling_s = 0.01
 
     def prepare(self) -> None:
-        offer(self, ":POW:OFFS 0")
+        self.offer(*_LEFTOVERS)
         super().prepare()
 
     def frequency_range(self) -> tuple[float, float]:
-
         return 9e3, _TOP_HZ[self.model[:8]]
 
     def level_range(self) -> tuple[float, float]:
@@ -40,14 +46,13 @@ class SiglentSsg3000x(ScpiGenerator):
         self.set_tone_level("SOUR:LFO:VOLT")
         self.set("SOUR:LFO", True)
 
-    def check_output(self) -> None:
+    def check_condition(self, reply: str) -> None:
         """No flag for an unlevelled output is known. A device error is all that it can show."""
-        if error := self.next_error():
+        if error := self.error_in(reply):
             raise self.link.fault(f"reports an error: {error}")
 
-    def next_error(self) -> str | None:
-        status = round(self.link.query_number("*ESR?"))
-        return f"event status {status}" if status & _ERROR_BITS else None
+    def error_in(self, reply: str) -> str | None:
+        return f"event status {reply}" if shows_an_error(self.link, reply) else None
 
 
 DRIVER = Driver(

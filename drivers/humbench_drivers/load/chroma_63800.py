@@ -1,12 +1,13 @@
 """Chroma 63800 in resistance mode, the only one that copies the voltage's waveform."""
 
 import re
+from collections.abc import Callable
 
 from humbench.sdk import Connection, Framing, InstrumentFault, ScpiInstrument
 from humbench_drivers.protection import require_untripped
+from humbench_drivers.replies import is_on
 
 _RATINGS = {"63802": (18, 1800), "63803": (36, 3600), "63804": (45, 4500)}  # A and W
-_CREST_FACTOR = 1.5  # room for a sine's peak at the rated current
 _CONDUCTANCE_STEP_S = 20e-6
 _TRIPS = {
     1: "a frequency out of its range",
@@ -26,25 +27,36 @@ class Chroma63800(ScpiInstrument):
     identity_pattern = r"^Chroma( ATE)?\s*,\s*(6380[234])"
     error_query = None
     framing = Framing(serial={"baud": 57600})
+    joins = "queries"  # it puts off some settings until the end of their message
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
         self._ohms: float | None = None
         self._live = False
+        self._is_prepared = False
 
     def connect(self) -> str:
-        self._ohms = None
+        self._ohms, self._is_prepared = None, False
         return super().connect()
 
     def prepare(self) -> None:
-        self.set(":LOAD:CURR:PEAK:MAX", self._ratings()[0] * _CREST_FACTOR, tolerance=0.51)
+        most_a, most_w = self._ratings()
+        self.set("SCIR", False, watch=True)  # short-circuit mode acts in resistance mode too
+        if not self.output_is_on():
+            self.offer("SYST:SETU:MODE AC", "TIME:MODE OFF")
+            self.offer(f"CURR:HIGH {most_a}", f"POW:HIGH {most_w}", "PROT:CLE")
+            self.link.query_number("PROT?")  # only so that `check` tries it
+        self.set("CURR:MAX", most_a, tolerance=0.051, watch=True)
+        self._is_prepared = True
 
     def set_current(self, amps: float, volts: float) -> None:
         most_a, most_w = self._ratings()
         self.require("the voltage", volts, 50, 350, "V")
         self.require("the current", amps, volts / 1000, min(most_a, volts), "A")  # 1 to 1000 Ω
         self.require("the power", amps * volts, 0, most_w, "W")
-        if self._ohms is None and not self._is_resistive():
+        if not self._is_prepared:
+            self.prepare()
+        if self._ohms is None and not _is_resistive(self.link.query("MODE?")):
             if self.output_is_on():
                 raise self.link.fault("is on, but not in resistance mode")
             self.forget("MODE?")
@@ -66,23 +78,30 @@ class Chroma63800(ScpiInstrument):
         return self.link.query_flag(":LOAD?")
 
     def confirm(self) -> None:
-        lost = False
+        checks: dict[str, Callable[[str], None]] = {}
         if self._live:
-            require_untripped(self.link, self.link.query_number("PROT?"), _TRIPS)
-            lost = not self.output_is_on()
-        elif self._ohms is not None:
-            lost = abs(self.link.query_number("RES?") - self._ohms) > _rounding(self._ohms)
-        if lost or (self._ohms is not None and not self._is_resistive()):
+            checks["PROT?"] = lambda reply: require_untripped(self.link, self.number(reply), _TRIPS)
+            checks[":LOAD?"] = lambda reply: self._require_kept(is_on(self.link, reply))
+        if (ohms := self._ohms) is not None:
+            checks["MODE?"] = lambda reply: self._require_kept(_is_resistive(reply))
+            checks["RES?"] = lambda reply: self._require_kept(
+                abs(self.number(reply) - ohms) <= _rounding(ohms)
+            )
+        self.confirm_with(checks)
+
+    def _require_kept(self, is_kept: bool) -> None:
+        if not is_kept:
             raise self.link.fault(
                 "has lost its settings",
                 advice="It may have restarted, or someone used its front panel.",
             )
 
-    def _is_resistive(self) -> bool:
-        return self.link.query("MODE?").upper() in ("RES", "RESISTANCE")
-
     def _ratings(self) -> tuple[int, int]:
         return _RATINGS[re.findall(r"6380\d", self.identity)[0]]
+
+
+def _is_resistive(mode: str) -> bool:
+    return mode.upper() in ("RES", "RESISTANCE", "3")
 
 
 def _rounding(ohms: float) -> float:

@@ -84,7 +84,8 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
     def halt(self) -> None: ...
 
     @abstractmethod
-    def arm(self) -> None: ...
+    def arm(self) -> bool | None:
+        """Whether it then says that it has finished, if that could be asked in the same message."""
 
     @abstractmethod
     def has_finished(self) -> bool: ...
@@ -131,8 +132,8 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
             (self.trigger_on_line if sweep.trigger == "line" else self.trigger_on_tone)()
             self._trigger = sweep.trigger
         self._started_s = self.clock.now()
-        self.arm()
-        self._seen_running = self.see_it_run()
+        finished = self.arm()
+        self._seen_running = self.see_it_run() if finished is None else not finished
         self._sweep = sweep
 
     def finish(self) -> Trace:
@@ -209,15 +210,14 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
         self.forget(f"{header}?")
         raise self.link.fault(f"did not take the setting: {header}? gives {reply[:80]!a}")
 
-    def numbers(self, query: str, count: int) -> list[float]:
-        fields = self.link.query(query).split(",")
+    def numbers(self, reply: str, count: int) -> list[float]:
+        fields = reply.split(",")
         if len(fields) < count:
             raise self.link.fault(f"gave {len(fields)} fields where {count} were due")
         return [self.number(field) for field in fields[:count]]
 
-    def status(self, query: str, known: str) -> str:
+    def status(self, reply: str, known: str) -> str:
         """A word in capitals, which must match the regular expression `known`."""
-        reply = self.link.query(query)
         if not re.fullmatch(known, reply, re.IGNORECASE):
             raise self.link.fault(f"answered {reply[:80]!a} where its state was due")
         return reply.upper()

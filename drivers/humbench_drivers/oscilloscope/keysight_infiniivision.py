@@ -7,7 +7,8 @@ from humbench_drivers.oscilloscope.records import Record, decode, power_of_two_u
 _RUNNING = 8  # bit of the operation condition register
 _WORD_FORMAT, _AVERAGE_TYPE = 1, 2
 _NO_DATA, _LOWEST, _HIGHEST, _MIDDLE = 0, 0x0100, 0xFF00, 0x8000
-_MOST_POINTS = 50_000
+_FEWEST_POINTS, _MOST_POINTS = 100, 50_000
+_LEFTOVERS = (":ACQ:MODE RTIM", ":TRIG:HOLD 1E-6", ":TRIG:EDGE:COUP DC", ":TRIG:EDGE:REJ OFF")
 
 
 class KeysightInfiniiVision(ScpiOscilloscope):
@@ -16,14 +17,16 @@ class KeysightInfiniiVision(ScpiOscilloscope):
     scales_v = (1e-3, 5.0)
     fine_timebase = True
     most_averages = 65536
+    joins = "everything"
 
-    _points: float | None = None
+    _points: tuple[float, bool] | None = None  # as last asked for, and whether of an average
 
     def inputs(self) -> tuple[int, bool]:
         return self.model_digit(r"\d{3}(\d)"), True
 
     def set_up_channel(self, channel: int, *, watch: bool) -> None:
         self.set(f":CHAN{channel}:DISP", True)
+        self.offer(f":CHAN{channel}:INV OFF", f":CHAN{channel}:UNIT VOLT")
         self.set(f":CHAN{channel}:PROB", 1, watch=watch)
         self.set(f":CHAN{channel}:IMP", "ONEM")
         self.set(f":CHAN{channel}:COUP", "AC", watch=watch)
@@ -37,6 +40,7 @@ class KeysightInfiniiVision(ScpiOscilloscope):
         self.set(":TIM:POS", 0, tolerance=1e-6)
         self.set(":TRIG:MODE", "EDGE")
         self.set(":TRIG:SWE", "NORM")
+        self.offer(*_LEFTOVERS)
         self.set(":ACQ:COMP", 100)
         self.set(":WAV:SOUR", f"CHAN{self.channel}", expect=f"CHAN(NEL)?{self.channel}")
         self.set(":WAV:FORM", "WORD")
@@ -66,21 +70,20 @@ class KeysightInfiniiVision(ScpiOscilloscope):
         self.set(":TRIG:EDGE:LEV", 0, tolerance=LEVEL_TOLERANCE_V)
 
     def halt(self) -> None:
-        self.send(":STOP")
-        self.link.query("*OPC?")
+        self.send_then_query(":STOP", "*OPC?")
 
-    def arm(self) -> None:
+    def arm(self) -> bool | None:
         # :SING does not complete an average. :DIG does, but holds every query until it ends.
-        if self.count > 1:
-            self.link.write(":DIG")
-        else:
-            self.send(":SING")
+        if self.count == 1:
+            return self._is_idle(self.send_then_query(":SING", ":OPER:COND?"))
+        self.link.write(":DIG")
+        return None
 
     def see_it_run(self) -> bool:
-        return self.count == 1 and super().see_it_run()
+        return False
 
     def has_finished(self) -> bool:
-        return not round(self.link.query_number(":OPER:COND?")) & _RUNNING
+        return self._is_idle(self.link.query(":OPER:COND?"))
 
     def wait(self) -> None:
         if self.count == 1:
@@ -96,13 +99,10 @@ class KeysightInfiniiVision(ScpiOscilloscope):
             raise self.link.fault(f"did not finish the average: {error or done!a}", command=":DIG")
 
     def download(self, sweep: Sweep) -> Record:
-        if (wanted := min(step_up(max(sweep.samples, 100)), _MOST_POINTS)) != self._points:
-            # Its query gives what the record holds, so the preamble is the read-back.
-            self.send(f":WAV:POIN {wanted:.0f}")
-            self._points = wanted
-        form, kind, points, count, xinc, xorig, xref, yinc, yorig, yref = self.numbers(
-            ":WAV:PRE?", 10
-        )
+        self._ask_for_points(sweep.samples)
+        if "," not in (preamble := self.link.query(":WAV:PRE?")):
+            preamble = self.link.query(":WAV:PRE?")  # a 2022A can answer +0 just after a sweep
+        form, kind, points, count, xinc, xorig, xref, yinc, yorig, yref = self.numbers(preamble, 10)
         averaged = kind == _AVERAGE_TYPE and count >= sweep.averages
         if form != _WORD_FORMAT or yinc <= 0 or (self.count > 1 and not averaged):
             raise self.link.fault("gave a preamble that is not for the record that was set up")
@@ -118,6 +118,19 @@ class KeysightInfiniiVision(ScpiOscilloscope):
             centre_v=(_MIDDLE - yref) * yinc + yorig,
             railed=bool(codes.min() <= _LOWEST or codes.max() >= _HIGHEST),
         )
+
+    def _ask_for_points(self, samples: int) -> None:
+        """Its query gives what the record holds, so the preamble is the read-back."""
+        wanted = min(step_up(max(samples, _FEWEST_POINTS)), _MOST_POINTS)
+        if (asked := (wanted, self.count > 1)) == self._points:
+            return
+        # It may refuse more than it acquired, and keep the number that it had.
+        while not self.offer(f":WAV:POIN {wanted:.0f}") and wanted > _FEWEST_POINTS:
+            wanted = step_up(wanted / 2.5)
+        self._points = asked
+
+    def _is_idle(self, condition: str) -> bool:
+        return not round(self.number(condition)) & _RUNNING
 
 
 DRIVER = Driver(

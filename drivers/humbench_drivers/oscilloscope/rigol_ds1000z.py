@@ -1,7 +1,6 @@
 """Rigol DS1000Z. Nothing tells when its average is complete, so it gives single sweeps only."""
 
 from humbench.sdk import Driver, Sweep
-from humbench_drivers.optional import offer
 from humbench_drivers.oscilloscope.base import LEVEL_TOLERANCE_V, OPTIONS, ScpiOscilloscope
 from humbench_drivers.oscilloscope.records import Record, decode, spelled_out
 
@@ -29,14 +28,15 @@ class RigolDs1000z(ScpiOscilloscope):
         self.set(f":CHAN{channel}:PROB", 1, watch=watch)  # 10 after a reset
         self.set(f":CHAN{channel}:COUP", "AC", watch=watch)
         self.set(f":CHAN{channel}:BWL", "20M")
-        offer(self, f":CHAN{channel}:OFFS 0")
+        self.offer(*(f":CHAN{channel}:{each}" for each in ("OFFS 0", "INV OFF", "UNIT VOLT")))
 
     def set_up(self) -> None:
         for channel in range(1, self.inputs()[0] + 1):
             if channel not in (self.channel, self.tone_channel):
                 self.set(f":CHAN{channel}:DISP", False)
-        offer(self, ":TIM:MODE MAIN", ":TIM:MAIN:OFFS 0")
+        self.offer(":TIM:MODE MAIN", ":TIM:MAIN:OFFS 0", ":TIM:DEL:ENAB OFF")
         self.set(":TRIG:MODE", "EDGE")
+        self.offer(":TRIG:HOLD 1E-6", ":TRIG:COUP DC")
         self.set(":TRIG:EDGE:SLOP", "POS")
         self.forget(":TRIG:SWE?")  # :SING changes it
         self.set(":TRIG:SWE", "NORM")
@@ -69,14 +69,19 @@ class RigolDs1000z(ScpiOscilloscope):
         self.send(":SING")
 
     def has_finished(self) -> bool:
-        return self.status(":TRIG:STAT?", "TD|WAIT|RUN|AUTO|STOP") == "STOP"
+        return self.status(self.link.query(":TRIG:STAT?"), "TD|WAIT|RUN|AUTO|STOP") == "STOP"
 
     def download(self, sweep: Sweep) -> Record:
         from_memory = sweep.samples > _SCREEN_POINTS
         self.set(":WAV:MODE", "RAW" if from_memory else "NORM")
         self.set(":WAV:STAR", 1)
         self.set(":WAV:STOP", self._depth if from_memory else _SCREEN_POINTS)
-        form, _, points, _, xinc, xorig, _, yinc, yorig, yref = self.numbers(":WAV:PRE?", 10)
+        preamble = self.link.query(":WAV:PRE?")
+        form, _, points, _, xinc, xorig, _, yinc, yorig, yref = self.numbers(preamble, 10)
+        if from_memory and points == _SCREEN_POINTS:  # older firmware counts the screen's points
+            if xinc * points > self.window_s / 2:  # and may give their interval too
+                xinc *= points / self._depth
+            points = self._depth
         if form != _BYTE_FORMAT or xinc <= 0 or yinc <= 0:
             raise self.link.fault("gave a preamble that describes no record of bytes")
         data = self.link.query_block(":WAV:DATA?")

@@ -1,17 +1,24 @@
-"""Rohde & Schwarz RTB2000 and RTM3000."""
+"""Rohde & Schwarz RTB2000, now sold as the RTB 2, and RTM3000."""
 
 from humbench.sdk import Driver, Sweep
-from humbench_drivers.optional import offer
 from humbench_drivers.oscilloscope.base import LEVEL_TOLERANCE_V, OPTIONS, ScpiOscilloscope
 from humbench_drivers.oscilloscope.records import Record, decode, step_up
 
 _SHORTEST_RECORD = 10_000
 _EXTERNAL_LEVEL = 5  # the suffix after those of the four channels
 _STATES = "RUN|STOP(P|PING)?|COMP(LETE)?|BRE(AK)?"
+_LEFTOVERS = (
+    "TIM:POS 0",
+    "ACQ:PEAK OFF",
+    "ACQ:SEGM:STAT OFF",
+    "TRIG:A:EDGE:SLOP POS",
+    "TRIG:A:EDGE:COUP DC",
+    "TRIG:A:HOLD:MODE OFF",
+)
 
 
 class RsRtb2000(ScpiOscilloscope):
-    identity_pattern = r"^Rohde ?& ?Schwarz,\s*(RTB200|RTM300)[24]\s*,"
+    identity_pattern = r"^Rohde ?& ?Schwarz,\s*(RTB200|RTB2|RTM300)[24]\s*,"
     # Sources give 8 or 10. With 8, no clipped sweep can pass for a good one.
     vertical_divisions = 8
     horizontal_divisions = 12
@@ -19,6 +26,8 @@ class RsRtb2000(ScpiOscilloscope):
     timebase_header = "TIM:SCAL"
     fine_timebase = True
     most_averages = 100_000
+    joins = "everything"
+    settled_query = "*OPC?"
 
     _state = ""
     _range_chosen = False
@@ -31,10 +40,10 @@ class RsRtb2000(ScpiOscilloscope):
         self.set(f"PROB{channel}:SET:ATT:MAN", 1, watch=watch)
         self.set(f"CHAN{channel}:COUP", "ACL", watch=watch)
         self.set(f"CHAN{channel}:BAND", "B20")
-        offer(self, f"CHAN{channel}:OFFS 0", f"CHAN{channel}:POS 0")
+        self.offer(*(f"CHAN{channel}:{each}" for each in ("OFFS 0", "POS 0", "ZOFF 0", "POL NORM")))
 
     def set_up(self) -> None:
-        offer(self, "TIM:POS 0", "ACQ:PEAK OFF", "TRIG:A:EDGE:SLOP POS")
+        self.offer(*_LEFTOVERS)
         self.set("TIM:ROLL:AUT", False)
         self.set("TRIG:A:MODE", "NORM")
         self.set("ACQ:NSIN:COUN", 1)
@@ -45,7 +54,7 @@ class RsRtb2000(ScpiOscilloscope):
     def set_up_acquisition(self, sweep: Sweep) -> None:
         self.count = sweep.averages
         self.set("ACQ:HRES", False if self.count > 1 else "AUTO")
-        self.set("ACQ:TYPE", "AVER" if self.count > 1 else "REF")
+        self.set("ACQ:TYPE", "AVER" if self.count > 1 else "REFRESH")
         if self.count > 1:
             self.set("ACQ:AVER:COUN", self.count)
         self.set_timebase(sweep.window_s)
@@ -64,18 +73,19 @@ class RsRtb2000(ScpiOscilloscope):
     def halt(self) -> None:
         self.send("STOP")
 
-    def arm(self) -> None:
+    def arm(self) -> bool | None:
+        self.await_settling()  # SING can be lost straight after a setting
         if self.count == 1:
-            self.send("SING")
-        else:  # SING may not be allowed as many sweeps as an average needs
-            self.send("ACQ:AVER:RES")
-            self.send("RUN")
+            return self._has_ended(self.send_then_query("SING", "ACQ:STAT?"))
+        # SING may not be allowed as many sweeps as an average needs.
+        self.send("ACQ:AVER:RES")
+        self.send("RUN")
+        return None
 
     def has_finished(self) -> bool:
         if self.count > 1:
             return self.link.query_flag("ACQ:AVER:COMP?")
-        self._state = self.status("ACQ:STAT?", _STATES)
-        return self._state.startswith(("COMP", "BRE"))
+        return self._has_ended(self.link.query("ACQ:STAT?"))
 
     def download(self, sweep: Sweep) -> Record:
         data_header = f"CHAN{self.channel}:DATA"
@@ -87,12 +97,17 @@ class RsRtb2000(ScpiOscilloscope):
         if not self._range_chosen:  # it holds only when stopped, and its query gives a count
             self.send(f"{data_header}:POIN DMAX")
             self._range_chosen = True
-        points = self.numbers(f"{data_header}:HEAD?", 3)[2]
-        start_s = self.link.query_number(f"{data_header}:XOR?")
-        interval_s = self.link.query_number(f"{data_header}:XINC?")
+        head, *axis = self.query_together(
+            *(f"{data_header}:{name}?" for name in ("HEAD", "XOR", "XINC"))
+        )
+        points, (start_s, interval_s) = self.numbers(head, 3)[2], map(self.number, axis)
         data = self.link.query_block(f"{data_header}?")
         self.require_size(data, points, 4)
         return Record(decode(data, "<f4"), interval_s, start_s)
+
+    def _has_ended(self, state: str) -> bool:
+        self._state = self.status(state, _STATES)
+        return self._state.startswith(("COMP", "BRE"))
 
     def _set_trigger(self, kind: str, source: str) -> None:
         self.forget("TRIG:A:TYPE?", "TRIG:A:SOUR?")  # each can move the other
@@ -103,7 +118,7 @@ class RsRtb2000(ScpiOscilloscope):
 DRIVER = Driver(
     "rs-rtb2000",
     "oscilloscope",
-    ("RTB2002", "RTB2004", "RTM3002", "RTM3004"),
+    ("RTB2002", "RTB2004", "RTB22", "RTB24", "RTM3002", "RTM3004"),
     RsRtb2000,
     basis="public material",
     options=OPTIONS,

@@ -1,19 +1,20 @@
-"""Siglent SDS2000X Plus and HD. They have no error queue, and only the HD averages a channel."""
+"""Siglent SDS2000X Plus and HD. Not all have an error queue. Only the HD averages a channel."""
 
 import math
 import re
 import struct
 from dataclasses import dataclass
 
-from humbench.sdk import Driver, Sweep
-from humbench_drivers.optional import offer
+from humbench.sdk import Connection, Driver, Sweep
 from humbench_drivers.oscilloscope.base import LEVEL_TOLERANCE_V, OPTIONS, ScpiOscilloscope
 from humbench_drivers.oscilloscope.records import Record, decode, power_of_two_up, spelled_out
+from humbench_drivers.pacing import PacedLink
 
 _MOST_HD_AVERAGES = 1024
-_PAUSE_S = {True: 0.005, False: 0.05}  # after a setting, by whether it is an HD
+_PAUSE_S = {True: 0.005, False: 0.05}  # after each command, by whether it is an HD
 _DEPTHS = (("10k", "20k"), ("100k", "200k"), ("1M", "2M"))  # the second when interleaved
-_LAST_FIRMWARE_WITHOUT_WORDS = (1, 3, 9, 6)  # up to here a block's header counts samples
+# The firmware in which the header of a block of words counts samples, by whether it is an HD.
+_MISCOUNTING = {True: ((1, 2), (1, 2, 3)), False: ((), (1, 3, 9, 7))}  # from, and up to
 _STATES = r"Arm|Ready|Auto|Trig'?d|F?Stop|Roll"
 _DESCRIPTOR_BYTES = 346
 _CODES_IN_A_BYTE = 256
@@ -38,10 +39,16 @@ class SiglentSds2000x(ScpiOscilloscope):
     arming_s = 0.25
 
     _sizes: tuple[int, int] | None = None  # points in the record, and in one read
+    _ran_free = False
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection)
+        self.link = PacedLink(connection, self.framing, lambda _: _PAUSE_S[self._is_hd])
 
     def connect(self) -> str:
         identity = super().connect()
-        self.most_averages = _MOST_HD_AVERAGES if self._is_hd else 1
+        # Bytes would throw away what an average gains, so the runner then averages instead.
+        self.most_averages = _MOST_HD_AVERAGES if self._is_hd and self._sends_words() else 1
         return identity
 
     def inputs(self) -> tuple[int, bool]:
@@ -58,20 +65,24 @@ class SiglentSds2000x(ScpiOscilloscope):
         self.set(f":CHAN{channel}:IMP", "ONEMEG")
         self.set(f":CHAN{channel}:COUP", "AC", watch=watch)
         self.set(f":CHAN{channel}:BWL", "20M")
-        self.send(f":CHAN{channel}:OFFS 0")  # the descriptor is its read-back
+        # The descriptor is the offset's read-back.
+        self.offer(*(f":CHAN{channel}:{each}" for each in ("OFFS 0", "INV OFF", "UNIT V")))
 
     def set_up(self) -> None:
-        offer(self, ":ACQ:SEQ OFF")
+        self._run_free()
+        self.offer(":ACQ:SEQ OFF", *([":ACQ:MMAN FMDepth"] if self._is_hd else []))
         self.set(":ACQ:MODE", "YT")
         self.set(":TIM:DEL", 0, tolerance=1e-6)
         self.set(":TRIG:TYPE", "EDGE")
         self.set(":TRIG:EDGE:SLOP", "RISING")
+        self.offer(":TRIG:EDGE:HOLD OFF", ":TRIG:EDGE:COUP DC")
         self.set(":WAV:SOUR", f"C{self.channel}")
         self.set(":WAV:WIDT", "WORD" if self._sends_words() else "BYTE")
         self.set(":WAV:INT", 1)
 
     def set_up_acquisition(self, sweep: Sweep) -> None:
         self._sizes = None
+        self._run_free()
         self.set(":ACQ:TYPE", "NORM")
         self.set_timebase(sweep.window_s)
         self._set_depth(sweep.samples)
@@ -79,6 +90,7 @@ class SiglentSds2000x(ScpiOscilloscope):
         if sweep.averages > 1:
             self.count = 4 if sweep.averages <= 4 else max(power_of_two_up(sweep.averages), 16)
             self.set(":ACQ:TYPE", f"AVER,{self.count}", expect=rf"AVER(AGE)?,\s*{self.count}")
+        self.halt()
 
     def trigger_on_line(self) -> None:
         self.set(":TRIG:EDGE:SOUR", "LINE", watch=True)
@@ -94,6 +106,10 @@ class SiglentSds2000x(ScpiOscilloscope):
     def arm(self) -> None:
         if self.count == 1:
             self.link.write(":TRIG:MODE SINGLE")
+            # If that was lost, the untriggered sweep on its screen would pass for a new one.
+            if self._ran_free and self.link.query(":TRIG:MODE?").upper() == "AUTO":
+                raise self.link.fault("did not leave its automatic trigger mode")
+            self._ran_free = False
             return
         self.forget(":TRIG:MODE?")
         self.set(":TRIG:MODE", "NORM")
@@ -103,7 +119,7 @@ class SiglentSds2000x(ScpiOscilloscope):
     def has_finished(self) -> bool:
         if self.count > 1:
             return self.link.query_number(":ACQ:NUMA?") >= self.count
-        return self.status(":TRIG:STAT?", _STATES).endswith("STOP")
+        return self.status(self.link.query(":TRIG:STAT?"), _STATES).endswith("STOP")
 
     def download(self, sweep: Sweep) -> Record:
         if self.count > 1:
@@ -125,19 +141,23 @@ class SiglentSds2000x(ScpiOscilloscope):
             centre_v=-described.offset_v,
         )
 
-    def send(self, command: str) -> None:
-        super().send(command)
-        self.clock.sleep(_PAUSE_S[self._is_hd])
-
     @property
     def _is_hd(self) -> bool:
-        return self.model.endswith("HD")
+        return bool(self.identity) and self.model.endswith("HD")
 
     def _sends_words(self) -> bool:
-        version = re.search(r"(\d+)\.(\d+)\.(\d+)(?:R(\d+))?$", self.identity, re.IGNORECASE)
-        if self._is_hd or version is None:
+        """The firmware is the last four numbers of 2.5.1.2.2.5, or of 5.4.0.1.6.2R5."""
+        numbers = tuple(map(int, re.findall(r"\d+", self.identity.rpartition(",")[2])))
+        if len(numbers) < 4:
             return self._is_hd
-        return tuple(int(part) for part in version.groups("0")) > _LAST_FIRMWARE_WITHOUT_WORDS
+        first, end = _MISCOUNTING[self._is_hd]
+        return not first <= numbers[-4:] < end
+
+    def _run_free(self) -> None:
+        """While stopped, it silently ignores the depth and the sequence mode."""
+        self._ran_free = True
+        self.send(":TRIG:MODE AUTO")
+        self.send(":TRIG:RUN")
 
     def _set_depth(self, samples: int) -> None:
         """Which depth of a pair it takes depends on the channels that are on."""

@@ -3,15 +3,24 @@
 import math
 
 from humbench.sdk import Driver, Sweep
-from humbench_drivers.optional import offer
 from humbench_drivers.oscilloscope.base import LEVEL_TOLERANCE_V, OPTIONS, ScpiOscilloscope
 from humbench_drivers.oscilloscope.records import SLACK, Record, decode, step_up
+from humbench_drivers.replies import is_on, shows_an_error
 
-_ERROR_BITS = 0x3C
 _RATE_STEPS = (1.25, 2.5, 6.25)
 _SHORTEST_RECORD = 1000
 _BANDWIDTH_HZ = 20e6
 _SCALING = ("YMU", "YOF", "YZE", "XIN", "XZE", "PT_O")  # WFMO? as a whole varies with firmware
+_LEFTOVERS = (
+    "HOR:DEL:MOD OFF",
+    "HOR:FAST:STATE OFF",
+    "ACQ:FASTA:STATE OFF",
+    "ACQ:SEQ:NUMSEQ 1",
+    "TRIG:A:HOLD:TIM 1E-6",
+    "TRIG:A:EDGE:COUP DC",
+    "TRIG:B:STATE OFF",
+    "DAT:RESA 1",
+)
 
 
 class TektronixMso(ScpiOscilloscope):
@@ -19,6 +28,8 @@ class TektronixMso(ScpiOscilloscope):
     vertical_divisions = 10
     scale_header = "CH{}:SCA"
     most_averages = 10240
+    error_query = "*ESR?"
+    joins = "everything"
 
     _points = 0
 
@@ -31,6 +42,7 @@ class TektronixMso(ScpiOscilloscope):
         return self.model_digit(r"MSO\d(\d)"), self.model.endswith("LP")
 
     def set_up_channel(self, channel: int, *, watch: bool) -> None:
+        self.offer(f"DISP:WAVEV:CH{channel}:STATE ON")  # it adds a channel that was removed
         self.set(f"DIS:GLO:CH{channel}:STATE", True)
         self.set(f"CH{channel}:PROBEF:EXTA", 1, watch=watch)
         self.set(f"CH{channel}:TER", 1e6)
@@ -41,7 +53,7 @@ class TektronixMso(ScpiOscilloscope):
             f"CH{channel}:BAN?",
             lambda reply: self.number(reply) <= _BANDWIDTH_HZ,
         )
-        offer(self, f"CH{channel}:OFFS 0", f"CH{channel}:POS 0")
+        self.offer(*(f"CH{channel}:{each}" for each in ("OFFS 0", "POS 0", "INV OFF")))
 
     def set_up(self) -> None:
         self.set("TRIG:A:TYP", "EDGE")
@@ -53,7 +65,7 @@ class TektronixMso(ScpiOscilloscope):
         self.set("DAT:ENC", "SRI")
         self.set("DAT:WID", 2)
         self.set("DAT:STAR", 1)
-        offer(self, "HOR:DEL:MOD OFF")
+        self.offer(*_LEFTOVERS)
 
     def set_up_acquisition(self, sweep: Sweep) -> None:
         """In manual mode the sample rate and the record length make the time per division."""
@@ -82,18 +94,18 @@ class TektronixMso(ScpiOscilloscope):
     def halt(self) -> None:
         self.send("ACQ:STATE STOP")
 
-    def arm(self) -> None:
-        self.send("ACQ:STATE RUN")  # a new sequence discards the old average
+    def arm(self) -> bool:
+        """A new sequence discards the old average."""
+        return not is_on(self.link, self.send_then_query("ACQ:STATE RUN", "ACQ:STATE?"))
 
     def has_finished(self) -> bool:
         return not self.link.query_flag("ACQ:STATE?")
 
     def download(self, sweep: Sweep) -> Record:
-        if (done := self.link.query_number("ACQ:NUMACQ?")) < self.count:
+        replies = self.query_together("ACQ:NUMACQ?", *(f"WFMO:{name}?" for name in _SCALING))
+        done, ymult, yoff, yzero, xincr, xzero, pt_off = map(self.number, replies)
+        if done < self.count:
             raise self.link.fault(f"stopped after {done:.0f} of {self.count} sweeps")
-        ymult, yoff, yzero, xincr, xzero, pt_off = (
-            self.link.query_number(f"WFMO:{name}?") for name in _SCALING
-        )
         if ymult <= 0:
             raise self.link.fault(f"gave a vertical scale factor of {ymult:g}")
         data = self.link.query_block("CURV?")
@@ -101,10 +113,8 @@ class TektronixMso(ScpiOscilloscope):
         volts = (decode(data, "<i2") - yoff) * ymult + yzero
         return Record(volts, xincr, xzero - pt_off * xincr, centre_v=yzero - yoff * ymult)
 
-    def next_error(self) -> str | None:
-        if round(self.link.query_number("*ESR?")) & _ERROR_BITS:
-            return self.link.query("ALLEV?")
-        return None
+    def error_in(self, reply: str) -> str | None:
+        return self.link.query("ALLEV?") if shows_an_error(self.link, reply) else None
 
 
 DRIVER = Driver(

@@ -21,9 +21,13 @@ class Chroma66200(ScpiInstrument):
         return self.identity
 
     def prepare(self) -> None:
+        self.offer("SYST:HEAD OFF")
         self.set("SYST:TRAN:SEP", 0)
         self.set("SYST:TRAN:TERM", 0)
-        if self._is_66205:
+        self.offer("MEAS:AVER 1")
+        if not self._is_66205:
+            self.offer("VOLT:RANG AUTO", "CURR:RANG AUTO")
+        else:
             self.set("MEAS:UPD", _UPDATE_S, watch=True)
             self.set("CONF:MEAS:MODE", "RMS", expect=r"(\S+ )?RMS", watch=True)
             self.set("VOLT:RANG", "V150", expect=r"(\S+ )?V150")

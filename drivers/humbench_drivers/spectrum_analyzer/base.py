@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
 from humbench.sdk import Overload, ScpiInstrument, Spectrum
-from humbench_drivers.optional import offer
 
 if TYPE_CHECKING:
     import numpy as np
@@ -23,12 +22,24 @@ _CREDIBLE_DBM = (-400.0, 60.0)
 _LOWEST_AC_COUPLED_HZ = 10e6
 _LONGEST_SWEEP_S = 60.0  # narrow resolutions are computed by FFT, far faster than a swept filter
 _ALIGNMENT_S = 30.0  # self-alignment is left on, and can hold up a sweep
+_LEFTOVERS = (
+    "INP:COUP AC",
+    "UNIT:POW DBM",
+    "DISP:WIND:TRAC:Y:RLEV:OFFS 0",
+    "FREQ:OFFS 0",
+    "TRIG:SOUR IMM",
+    "SWE:EGAT OFF",
+    "SWE:TIME:AUTO ON",
+)
 
 
 class ScpiAnalyzer(ScpiInstrument, ABC):
     attenuation_header: ClassVar[str]
     start_command: ClassVar[str]
     root: ClassVar[str] = ""  # what the model's manual puts before each header
+    leftovers: ClassVar[tuple[str, ...]]  # commands that undo what a model may have left on
+    joins = "everything"
+    settled_query = "*OPC?"
 
     @abstractmethod
     def download(self, start_hz: float, step_hz: float) -> "NDArray[np.float64]":
@@ -37,8 +48,7 @@ class ScpiAnalyzer(ScpiInstrument, ABC):
     def prepare(self) -> None:
         """Call this once the mode is selected."""
         self.set(f"{self.root}INIT:CONT", False, watch=True)
-        leftovers = ("UNIT:POW DBM", "DISP:WIND:TRAC:Y:RLEV:OFFS 0", "INP:COUP AC")
-        offer(self, *(self.root + command for command in leftovers))
+        self.offer(*(self.root + command for command in (*_LEFTOVERS, *self.leftovers)))
 
     def sweep(
         self, center_hz: float, span_hz: float, resolution_hz: float, reference_dbm: float
@@ -98,12 +108,12 @@ class ScpiAnalyzer(ScpiInstrument, ABC):
         """DC coupling leaves the mixer unprotected, so it lasts only as long as the sweep."""
         needs_dc = center_hz < _LOWEST_AC_COUPLED_HZ
         if needs_dc:
-            offer(self, f"{self.root}INP:COUP DC")
+            self.offer(f"{self.root}INP:COUP DC")
         self.link.write(self.start_command)
         done = self.link.query_number("*OPC?", operation_s=longest_s)
         error = self.next_error()
         if needs_dc:
-            offer(self, f"{self.root}INP:COUP AC")
+            self.offer(f"{self.root}INP:COUP AC")
         if error or done != 1:
             problem = f"did not finish its sweep: {error or done!a}"
             raise self.link.fault(problem, command=self.start_command)

@@ -16,6 +16,8 @@ class KeysightXSeries(ScpiAnalyzer):
     root = ":"
     attenuation_header = "POW:ATT"
     start_command = ":INIT:IMM"
+    # :CONF:SAN resets the measurement, but not the input.
+    leftovers = ("FEED RF", "CORR:SA:GAIN 0", "CORR:CSET:ALL OFF", "CORR:IMP 50", "POW:GAIN OFF")
 
     _configured = False
 

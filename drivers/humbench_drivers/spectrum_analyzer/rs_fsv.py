@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from humbench.sdk import Driver
-from humbench_drivers.optional import offer
 from humbench_drivers.spectrum_analyzer.base import ScpiAnalyzer
 
 if TYPE_CHECKING:
@@ -15,9 +14,10 @@ class RsFsv(ScpiAnalyzer):
     identity_pattern = r"^Rohde ?& ?Schwarz,\s*FSVA?-?\d+N?\s*,"
     attenuation_header = "INP:ATT"
     start_command = "INIT"
+    leftovers = ("INP:GAIN:STAT OFF", "INP:IMP 50", "BAND:TYPE NORM", "CALC:MATH:STAT OFF")
 
     def prepare(self) -> None:
-        offer(self, "INST SAN", "SYST:DISP:UPD ON")
+        self.offer("INST SAN", "SYST:DISP:UPD ON")
         super().prepare()
         self.set("DISP:TRAC:MODE", "WRIT")
         self.set("SWE:COUN", 1)  # the default, 0, can blend a sweep with the last one

@@ -8,6 +8,7 @@ from humbench_drivers.protection import require_untripped
 
 _LOW_RANGE_V, _HIGH_RANGE_V = 155, 310
 _ROUNDING = 0.051
+_WATCHDOG = "OUTP:PROT:WDOG"
 # Bit 1024, the peak limit, is left out: any inrush sets it for a moment.
 _CONDITIONS = {
     1: "an over-voltage trip",
@@ -26,6 +27,9 @@ _CONDITIONS = {
 
 class KeysightAc6800(ScpiSupply):
     identity_pattern = r"^(Keysight|Agilent)[^,]*,\s*AC680\dB"
+    joins = "queries"
+
+    _is_armed = False
 
     def waveform(self) -> Literal["sine"]:
         return "sine"
@@ -37,8 +41,9 @@ class KeysightAc6800(ScpiSupply):
         # A trip leaves the output programmed on, and clearing it would bring the power back.
         self.set_output(False)
         self.send("OUTP:PROT:CLE")
-        self.set("OUTP:COUP", "AC")
+        self.offer("VOLT:LIM:STAT OFF", "FREQ:LIM:STAT OFF", "VOLT:MODE FIX", "FREQ:MODE FIX")
         self.set("VOLT", 0)  # the last user's voltage may not fit the new range
+        self.set("OUTP:COUP", "AC")
         self.set("VOLT:RANG", _LOW_RANGE_V if volts <= _LOW_RANGE_V else _HIGH_RANGE_V)
         self.set("CURR", current_limit_a, tolerance=_ROUNDING)
         self.set("CURR:PROT:STAT", True)  # trip, rather than lower the voltage
@@ -46,14 +51,28 @@ class KeysightAc6800(ScpiSupply):
         self.set("VOLT", volts, tolerance=_ROUNDING, watch=True)
 
     def confirm(self) -> None:
-        if self.in_use:
-            require_untripped(self.link, self.link.query_number("STAT:QUES:COND?"), _CONDITIONS)
-        super().confirm()
+        self.confirm_with({"STAT:QUES:COND?": self._require_untripped} if self.in_use else {})
 
     def arm_watchdog(self, seconds: float) -> None:
+        """The commands are those of other Keysight supplies, so they may be refused."""
         self.require("the watchdog's delay", seconds, 1, 3600, "s")
-        self.set("OUTP:PROT:WDOG:DEL", math.ceil(seconds))
-        self.set("OUTP:PROT:WDOG", True)
+        if self.offer(f"{_WATCHDOG}:DEL {math.ceil(seconds)}"):
+            self.set(f"{_WATCHDOG}:DEL", math.ceil(seconds))
+            if self.offer(f"{_WATCHDOG} ON"):
+                self.set(_WATCHDOG, True)
+                self._is_armed = True
+                return
+        self.cautions.add("refuses its watchdog commands, so it stays on if the computer dies")
 
     def disarm_watchdog(self) -> None:
-        self.set("OUTP:PROT:WDOG", False)
+        """It follows every "off", which its refusal must not put in doubt."""
+        self.forget(f"{_WATCHDOG}?")
+        if self._is_armed:
+            self.set(_WATCHDOG, False)
+            self._is_armed = False
+        else:
+            self.offer(f"{_WATCHDOG} OFF", unchecked=True)
+            self.output_is_on()  # the reply shows that the command has arrived
+
+    def _require_untripped(self, condition: str) -> None:
+        require_untripped(self.link, self.number(condition), _CONDITIONS)

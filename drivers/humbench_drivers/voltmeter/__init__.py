@@ -26,7 +26,7 @@ DRIVERS = [
         Keysight34400,
         "public material",
     ),
-    Driver("fluke-8845a", "voltmeter", ("8845A", "8846A"), Fluke8845A, "recall"),
+    Driver("fluke-8845a", "voltmeter", ("8845A", "8846A"), Fluke8845A, "public material"),
     _from_file("keithley-2000", "2000"),
     _from_file("keithley-dmm6500", "DMM6500"),
 ]

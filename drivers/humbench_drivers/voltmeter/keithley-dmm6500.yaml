@@ -10,5 +10,11 @@ setup:
   - "VOLT:NPLC 1"
   - "VOLT:AZER 1"
   - {send: ":SENS:VOLT:INP MOHM10", watch: true}
+  - ":SENS:VOLT:REL:STAT OFF"
+  - {send: ":SENS:VOLT:AVER:STAT OFF", optional: true}
+  - {send: ":CALC:VOLT:MATH:STAT OFF", optional: true}
+  - {send: ":SENS:VOLT:UNIT VOLT", optional: true}
+  - {send: ":SENS:COUN 1", optional: true}
+  - {send: "FORM:DATA ASC", optional: true}
 voltmeter:
   read: {query: ":READ?", time: 0.1 s}

@@ -1,5 +1,7 @@
 """Spectrum analyzers."""
 
+import functools
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -12,7 +14,12 @@ from humbench_sim.settings import Flag, Number, Refusal, Setting, Word, whole
 _REFERENCE_ERROR = 0.1e-6  # against the generator's
 _RECORD_BANDWIDTHS = 6.0  # an FFT's length, times the resolution
 _PROCESSING_S = 0.05
+_OUTSIDE_THE_MEASUREMENT = (
+    *("mode", "format", "order", "unit", "offset_db", "offset_hz", "trigger"),
+    *("feed", "coupling", "external_db", "corrected", "ohms"),
+)
 _WIDTHS_HZ = [digit * 10.0**power for power in range(7) for digit in (1, 2, 3, 5)]
+_UNITS_DB = {"DBM": 0.0, "DBMV": 46.99, "DBUV": 106.99}
 _SHARED: dict[str, Setting] = {
     "[:SENSe]:FREQuency:CENTer": Number("centre", 1.8e9, 10, 3.6e9),
     "[:SENSe]:FREQuency:SPAN": Number("span", 3.59e9, 10, 3.6e9),
@@ -21,22 +28,34 @@ _SHARED: dict[str, Setting] = {
     ":DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel": Number("reference", 0, -130, 30),
     ":INITiate:CONTinuous": Flag("continuous", True),
     ":INPut:COUPling": Word("coupling", "AC DC"),
-    ":UNIT:POWer": Word("unit", "DBM"),
+    ":UNIT:POWer": Word("unit", " ".join(_UNITS_DB)),
+    ":DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel:OFFSet": Number("offset_db", 0, -200, 200),
+    "[:SENSe]:FREQuency:OFFSet": Number("offset_hz", 0, -1e9, 1e9),
+    "[:SENSe]:SWEep:EGATe[:STATe]": Flag("gated"),
+    "[:SENSe]:SWEep:TIME:AUTO": Flag("auto_time", True),
+    ":TRIGger[:SEQuence]:SOURce": Word("trigger", "IMMediate EXTernal VIDeo"),
     ":FORMat[:DATA]": Word("format", "ASCii REAL,32 REAL,64"),
 }
 
 
 class _Analyzer(Instrument):
-    _swept: tuple[Reals, Reals] | None = None
+    _swept: tuple[Reals, Callable[[], Reals]] | None = None
 
     @command(":INITiate[:IMMediate]")
     def sweep(self, _: str) -> None:
         state = self.state
+        if state["trigger"] != "IMM" or state["gated"]:  # nothing is wired to start it
+            self._swept = None
+            return
         hz = state["centre"] + state["span"] * np.linspace(-0.5, 0.5, round(state["points"]))
         resolution_hz = max(state["resolution"], hz[1] - hz[0])
-        tuned_hz = hz * (1 + _REFERENCE_ERROR)
-        dbm = spectrum_dbm(self.world, tuned_hz, resolution_hz, state["attenuation"], self.random)
-        self._swept = hz, dbm
+        tuned_hz = (hz - state["offset_hz"]) * (1 + _REFERENCE_ERROR)
+        shift_db = _UNITS_DB[state["unit"]] + state["offset_db"] - state.get("external_db", 0.0)
+        during_s = self.world.now(), self.world.now() + _RECORD_BANDWIDTHS / resolution_hz
+        setup = tuned_hz, resolution_hz, state["attenuation"], self.random, during_s
+        self.world.settle()
+        # Worked out when it is read, so that it holds what changed during the record.
+        self._swept = hz, functools.cache(lambda: spectrum_dbm(self.world, *setup) + shift_db)
         self.spend(_RECORD_BANDWIDTHS / resolution_hz + _PROCESSING_S)
 
     def swept(self) -> tuple[Reals, Reals]:
@@ -44,7 +63,7 @@ class _Analyzer(Instrument):
             self.sweep("")
         if self._swept is None:
             raise Refusal(-230, "Data corrupt or stale")
-        return self._swept
+        return self._swept[0], self._swept[1]()
 
     def encode(self, values: Reals) -> str | bytes:
         if self.state["format"] == "ASC":
@@ -62,7 +81,12 @@ class XSeries(_Analyzer):
     models = ("N9020B",)
     settings: ClassVar = {
         **_SHARED,
-        ":INSTrument[:SELect]": Word("mode", "SA"),
+        ":INSTrument[:SELect]": Word("mode", "SA BASIC PNOISE"),
+        "[:SENSe]:FEED": Word("feed", "RF AREFerence"),
+        "[:SENSe]:CORRection:SA[:RF]:GAIN": Number("external_db", 0, -120, 120),
+        "[:SENSe]:CORRection:CSET:ALL[:STATe]": Flag("corrected"),
+        "[:SENSe]:CORRection:IMPedance": Number("ohms", 50, only=(50, 75)),
+        "[:SENSe]:POWer[:RF]:GAIN[:STATe]": Flag("preamplifier"),
         "[:SENSe]:SWEep:POINts": whole("points", 1001, 2, 20001),
         "[:SENSe]:POWer[:RF]:ATTenuation": Number("attenuation", 10, 0, 70, 2),
         "[:SENSe]:DETector:TRACe[1]": Word("detector", "NORMal AVERage POSitive SAMPle NEGative"),
@@ -73,7 +97,9 @@ class XSeries(_Analyzer):
 
     @command(":CONFigure:SANalyzer")
     def configure(self, _: str) -> None:
+        kept = {name: self.state[name] for name in _OUTSIDE_THE_MEASUREMENT}
         self.restart()
+        self.state.update(kept)
 
     @command(":FETCh:SANalyzer1?")
     def read_pairs(self, _: str) -> str | bytes:
@@ -91,5 +117,10 @@ class Fsv(_Analyzer):
         "[:SENSe]:DETector": Word("detector", "APEak RMS POSitive SAMPle"),
         ":INPut:ATTenuation": Number("attenuation", 10, 0, 75, 5),
         ":DISPlay[:WINDow]:TRACe:MODE": Word("trace", "WRITe AVERage"),
+        ":INSTrument[:SELect]": Word("mode", "SANalyzer IQ"),
+        ":INPut:GAIN:STATe": Flag("preamplifier"),
+        ":INPut:IMPedance": Number("ohms", 50, only=(50, 75)),
+        "[:SENSe]:BANDwidth[:RESolution]:TYPE": Word("filter", "NORMal CFILter RRC"),
+        ":CALCulate:MATH:STATe": Flag("math"),
         ":SYSTem:DISPlay:UPDate": Flag("display"),
     }

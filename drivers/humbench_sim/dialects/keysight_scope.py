@@ -6,6 +6,7 @@ import numpy as np
 
 from humbench_sim.dialects.scope import Scope, channels
 from humbench_sim.instrument import block, command
+from humbench_sim.physics.digitizer import Acquisition
 from humbench_sim.settings import Flag, Number, Word, conflict, number, out_of_range, whole
 
 _RUNNING = 8
@@ -16,8 +17,14 @@ _TYPES = ("NORM", "PEAK", "AVER", "HRES")
 
 class InfiniiVision(Scope):
     identity = "KEYSIGHT TECHNOLOGIES,{model},{serial},02.65.2021030741"
-    models = ("DSO-X 3034A",)
+    models = ("DSO-X 3034A", "DSO-X 2022A")
     settings: ClassVar = {
+        ":CHANnel#:INVert": Flag("inverted"),
+        ":CHANnel#:UNITs": Word("unit", "VOLT AMPere"),
+        ":ACQuire:MODE": Word("segmented", "RTIMe SEGMented"),
+        ":TRIGger:HOLDoff": Number("holdoff", 40e-9, 40e-9, 10),
+        ":TRIGger[:EDGE]:COUPling": Word("trigger_coupling", "DC AC LFReject"),
+        ":TRIGger[:EDGE]:REJect": Word("reject", "OFF LFReject HFReject"),
         ":CHANnel#:DISPlay": Flag("display"),
         ":CHANnel#:PROBe": Number("probe", 1, 0.001, 10000),
         ":CHANnel#:IMPedance": Word("input", "ONEMeg FIFTy"),
@@ -44,6 +51,9 @@ class InfiniiVision(Scope):
         ":WAVeform:BYTeorder": Word("order", "MSBFirst LSBFirst"),
         ":WAVeform:POINts:MODE": Word("points_mode", "NORMal MAXimum RAW"),
     }
+
+    most_points = _MOST_POINTS  # that a sweep acquires
+    _described: Acquisition | None = None
 
     def start_s(self) -> float:
         before = {"LEFT": 1, "CENT": 5, "RIGH": 9}[self.state["reference"]]
@@ -76,7 +86,7 @@ class InfiniiVision(Scope):
     @command(":WAVeform:POINts")
     def set_points(self, argument: str) -> None:
         points = _MOST_POINTS if argument.upper().startswith("MAX") else number(argument)
-        if points < 100:
+        if points < 100 or (self._is_2022a and points > self._points_acquired()):
             raise out_of_range()
         self.state["points"] = round(min(points, _MOST_POINTS))
 
@@ -86,6 +96,9 @@ class InfiniiVision(Scope):
 
     @command(":WAVeform:PREamble?")
     def preamble(self, _: str) -> str:
+        if self._is_2022a and self._described is not self.shown():
+            self._described = self.shown()
+            return "+0"
         setup, points, full = self.shown().setup, self._points(), self._full_scale()
         kind = _TYPES.index("AVER" if setup.averages > 1 else self.state["type"])
         axes = (setup.window_s / points, setup.start_s, 0, 8 * setup.scale_v / full, setup.centre_v)
@@ -109,9 +122,15 @@ class InfiniiVision(Scope):
         clipped = abs(volts - setup.centre_v).max() >= 0.999 * self.reach_divisions * setup.scale_v
         return f"{9.9e37 if clipped else np.ptp(volts):+.5E}"
 
+    @property
+    def _is_2022a(self) -> bool:
+        return self.model.endswith("2022A")
+
+    def _points_acquired(self) -> int:
+        return _AVERAGED_POINTS if self.shown().setup.averages > 1 else self.most_points
+
     def _points(self) -> int:
-        most = _AVERAGED_POINTS if self.shown().setup.averages > 1 else _MOST_POINTS
-        return int(min(self.state.get("points", 1000), most))
+        return int(min(self.state.get("points", 1000), self._points_acquired()))
 
     def _full_scale(self) -> int:
         return 65536 if self.state["format"] == "WORD" else 256

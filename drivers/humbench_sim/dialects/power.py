@@ -1,6 +1,7 @@
 """AC sources and the electronic load."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from humbench_sim.instrument import Instrument, command
@@ -9,6 +10,7 @@ from humbench_sim.settings import Flag, Number, Word, conflict, out_of_range, wh
 _OVER_CURRENT, _WATCHDOG = 2, 32  # bits of a source's condition register
 _UNDER_VOLTAGE, _LOAD_OVER_CURRENT = 2, 32
 _WORDS = ("OFF", "ON")
+_SHORT_OHMS = 0.1
 
 
 class _Source(Instrument):
@@ -17,9 +19,10 @@ class _Source(Instrument):
 
     def drive(self) -> None:
         power, state = self.world.power, self.state
-        power.on = state["on"] and not self._tripped
+        power.on = state["on"] and state.get("relay", True) and not self._tripped
         if power.on:
-            power.volts, power.hz = state["volts"], state["hz"]
+            is_plain = state["coupling"] != "DC" and state["mode"].startswith("FIX")
+            power.volts, power.hz = state["volts"] * is_plain, state["hz"]
 
     def protect(self) -> None:
         now_s = self.world.now()
@@ -51,12 +54,14 @@ class _Source(Instrument):
 
 class Chroma61500(_Source):
     identity = "Chroma ATE {model},{serial},1.00,1.01,1.02"
-    models = ("61500",)
+    models = ("61500", "61600")
+    lacks: ClassVar[Mapping[str, str]] = {"61600": ":MODE|:FUNC"}
     no_error = "No Error"
     reset_s = 7.0
     settings: ClassVar = {
         ":OUTPut[:STATe]": Flag("on", words=_WORDS),
-        ":OUTPut:RELay": Flag("relay", words=_WORDS),
+        ":OUTPut:RELay": Flag("relay", True, _WORDS),
+        ":OUTPut:IMPedance:STATe": Flag("impedance", words=_WORDS),
         ":OUTPut:MODE": Word("mode", "FIXED LIST PULSE STEP"),
         ":OUTPut:COUPling": Word("coupling", "ACDC AC DC"),
         "[:SOURce]:VOLTage:AC": Number("volts", 0, 0, 300, 0.1, form="{:.1f}"),
@@ -89,6 +94,11 @@ class Ac6800(_Source):
         ":OUTPut:COUPling": Word("coupling", "AC DC ACDC"),
         ":OUTPut:PROTection:WDOG[:STATe]": Flag("watchdog"),
         ":OUTPut:PROTection:WDOG:DELay": whole("watchdog_s", 60, 1, 3600),
+        "[:SOURce]:VOLTage:MODE": Word("mode", "FIXed STEP"),
+        "[:SOURce]:VOLTage:LIMit:STATe": Flag("limited"),
+        "[:SOURce]:VOLTage:LIMit:UPPer": Number("most_volts", 315, 0, 315, 0.1),
+        "[:SOURce]:FREQuency:MODE": Word("hz_mode", "FIXed STEP"),
+        "[:SOURce]:FREQuency:LIMit:STATe": Flag("hz_limited"),
         "[:SOURce]:VOLTage": Number("volts", 0, 0, 315, 0.1),
         "[:SOURce]:VOLTage:RANGe": Number("range", 155, only=(155, 310)),
         "[:SOURce]:FREQuency": Number("hz", 60, 40, 500, 0.1),
@@ -99,7 +109,8 @@ class Ac6800(_Source):
     def check(self, name: str, value: Any) -> None:
         if name == "range" and self.state["on"]:
             raise conflict()
-        if name == "volts" and value > self.state["range"] * 1.016:
+        most_v = self.state["most_volts"] if self.state["limited"] else math.inf
+        if name == "volts" and value > min(most_v, self.state["range"] * 1.016):
             raise out_of_range()
 
     def protect(self) -> None:
@@ -123,6 +134,9 @@ class Chroma63800(Instrument):
         "[:LOAD]:RESistance": Number("ohms", 1000, 1, 1000, form="{:.3f}"),
         "[:LOAD]:CURRent": Number("amps", 0, 0, 45, form="{:.2f}"),
         "[:LOAD]:CURRent:PEAK:MAXimum": Number("peak", 135, 0, 135, 0.1, form="{:.1f}"),
+        "[:LOAD]:CURRent:MAXimum": Number("most_amps", 45, 0, 45, 0.01, form="{:.2f}"),
+        "[:LOAD]:SCIRcuit": Flag("shorted"),
+        ":SYSTem:SETUp:MODE": Word("coupling", "AC DC"),
     }
 
     _tripped = 0
@@ -130,7 +144,11 @@ class Chroma63800(Instrument):
     def drive(self) -> None:
         world, state = self.world, self.state
         siemens = {"RES": 1 / state["ohms"], "CURR": state["amps"] / max(world.volts, 1.0)}
-        drawn = siemens.get(state["mode"], 0.0) * (1 + world.actual.load) * state["on"]
+        wanted = 1 / _SHORT_OHMS if state["shorted"] else siemens.get(state["mode"], 0.0)
+        if state["mode"] == "RES":
+            wanted = min(wanted, state["most_amps"] / max(world.volts, 1.0))
+        is_drawing = state["on"] and state["coupling"] == "AC"
+        drawn = wanted * (1 + world.actual.load) * is_drawing
         world.power.load_ohms = 1 / drawn if drawn else math.inf
 
     def protect(self) -> None:
@@ -154,4 +172,4 @@ class Chroma63800(Instrument):
 
     @command(":MEASure:CURRent?")
     def read_current(self, _: str) -> str:
-        return f"{self.world.volts / self.world.power.load_ohms:.3f}"
+        return f"{self.world.load_amps:.3f}"

@@ -16,13 +16,18 @@ _LINGERING_S = 0.02  # the old STOP, after arming
 
 
 class Ds1000z(Scope):
-    identity = "RIGOL TECHNOLOGIES,{model},{serial},00.04.03"
+    identity = "RIGOL TECHNOLOGIES,{model},{serial},00.04.02.SP4"
     models = ("DS1054Z",)
     no_error = '0,"No error"'
     divisions = 12
     reach_divisions = 5.08
     codes_per_division = 25.0
     settings: ClassVar = {
+        ":CHANnel#:INVert": Flag("inverted"),
+        ":CHANnel#:UNITs": Word("unit", "VOLTage AMPere"),
+        ":TIMebase:DELay:ENABle": Flag("zoomed"),
+        ":TRIGger:HOLDoff": Number("holdoff", 16e-9, 16e-9, 10),
+        ":TRIGger:COUPling": Word("trigger_coupling", "DC AC LFReject"),
         ":CHANnel#:DISPlay": Flag("display"),
         ":CHANnel#:PROBe": Number("probe", 10, only=one_two_five(0.01, 1000)),
         ":CHANnel#:COUPling": Word("coupling", "DC AC GND"),
@@ -82,9 +87,9 @@ class Ds1000z(Scope):
         setup, points = self.shown().setup, self._points()
         step_v = setup.scale_v / self.codes_per_division
         kind = 2 * (self.state["transfer"] == "RAW")
-        return (
-            f"0,{kind},{points},{setup.averages},{setup.window_s / points:e},{setup.start_s:e},0,"
-            f"{step_v:e},{round(-setup.centre_v / step_v)},{_MIDDLE}"
+        return (  # this firmware gives the screen's count of points even for its memory
+            f"0,{kind},{_SCREEN_POINTS},{setup.averages},{setup.window_s / points:e},"
+            f"{setup.start_s:e},0,{step_v:e},{round(-setup.centre_v / step_v)},{_MIDDLE}"
         )
 
     @command(":WAVeform:DATA?")

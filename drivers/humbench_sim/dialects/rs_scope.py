@@ -1,23 +1,30 @@
 """Rohde & Schwarz RTB2004: 12 divisions, data in volts, and a SINGle too short to average."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from humbench_sim.dialects.scope import Scope, channels
 from humbench_sim.instrument import block, command
 from humbench_sim.settings import Flag, Number, Word, conflict, one_two_five, whole
 
 _THINNED_POINTS = 1200
+_DIGESTING_S = 0.05  # a SINGle this soon after a setting is lost
 
 
 class Rtb2000(Scope):
     identity = "Rohde&Schwarz,{model},1333.1005k04/{serial},02.400"
-    models = ("RTB2004",)
+    models = ("RTB2004", "RTB24")
     no_error = '0,"No error"'
     numbers = range(1, 6)  # the fifth is the external trigger
     divisions = 12
     reach_divisions = 5.0
     codes_per_division = 102.4
     settings: ClassVar = {
+        ":CHANnel#:POLarity": Word("inverted", "NORMal INVerted"),
+        ":CHANnel#:ZOFFset[:VALue]": Number("zero", 0, -1, 1),
+        ":ACQuire:PEAKdetect": Word("peaks", "OFF AUTO"),
+        ":ACQuire:SEGMented:STATe": Flag("segmented"),
+        ":TRIGger:A:HOLDoff:MODE": Word("holds_off", "OFF TIME"),
+        ":TRIGger:A:EDGE:COUPling": Word("trigger_coupling", "DC AC LFReject"),
         ":CHANnel#:STATe": Flag("display"),
         ":PROBe#:SETup:ATTenuation:MANual": Number("probe", 10, 1e-4, 1e4),
         ":CHANnel#:COUPling": Word("coupling", "DCLimit ACLimit GND"),
@@ -33,7 +40,7 @@ class Rtb2000(Scope):
         ":TRIGger:A:SOURce": Word("trigger", f"{channels('CH')} EXTernanalog LINE"),
         ":TRIGger:A:EDGE:SLOPe": Word("slope", "POSitive NEGative"),
         ":TRIGger:A:LEVel#[:VALue]": Number("level", 0, -40, 40),
-        ":ACQuire:TYPE": Word("type", "REFresh AVERage"),
+        ":ACQuire:TYPE": Word("type", "REFResh AVERage"),
         ":ACQuire:AVERage:COUNt": whole("averages", 2, 2, 100_000),
         ":ACQuire:NSINgle:COUNt": whole("singles", 1, 1, 16),
         ":ACQuire:HRESolution": Word("high_resolution", "OFF AUTO"),
@@ -45,6 +52,11 @@ class Rtb2000(Scope):
         ":FORMat:BORDer": Word("order", "MSBFirst LSBFirst"),
     }
 
+    _digested_s = 0.0
+
+    def check(self, name: str, value: Any) -> None:
+        self._digested_s = self.world.now() + _DIGESTING_S
+
     def is_high_resolution(self) -> bool:
         return bool(self.state["high_resolution"] == "AUTO")
 
@@ -53,6 +65,7 @@ class Rtb2000(Scope):
         return float(self.state[f"level{last if last.isdigit() else 5}"])
 
     def await_completion(self, _: str) -> str:
+        self._digested_s = 0.0
         if self.state.get("single"):
             self.await_acquisition()
         return "1"
@@ -64,6 +77,8 @@ class Rtb2000(Scope):
 
     @command(":SINGle")
     def single(self, _: str) -> None:
+        if self.world.now() < self._digested_s:
+            return
         self.state["single"] = True
         self.acquire(self.state["singles"])
 

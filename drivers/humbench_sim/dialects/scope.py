@@ -12,6 +12,8 @@ from humbench_sim.physics.digitizer import Acquisition, Setup
 from humbench_sim.physics.shapes import Reals
 from humbench_sim.settings import Refusal
 
+_HARMLESS_HOLDOFF_S = 1e-3
+
 
 def channels(prefix: str) -> str:
     return " ".join(f"{prefix}{number}" for number in range(1, 5))
@@ -60,6 +62,12 @@ class Scope(Instrument):
         self.acquisition = self._held = None
         super().restart()
 
+    def make_untidy(self, random: np.random.Generator) -> None:
+        self.stop()
+        super().make_untidy(random)
+        if random.integers(2):
+            self.acquire()
+
     def drive(self) -> None:
         """A change to the front panel begins the acquisition again."""
         if self.acquisition and self.running and self.acquisition.setup != self._setup():
@@ -105,11 +113,25 @@ class Scope(Instrument):
         divisions = (self.volts(source, points) - setup.centre_v) / setup.scale_v
         return np.round(divisions * per_division)
 
+    def _misses_triggers(self) -> bool:
+        """Each of these would keep a sweep from ending in any useful time."""
+        state = self.state
+        return bool(
+            state.get("segmented") in (True, "SEGM")
+            or state.get("holdoff", 0.0) > _HARMLESS_HOLDOFF_S
+            or state.get("holds_off") == "TIME"
+            or state.get("trigger_coupling") == "LFR"
+        )
+
     def _setup(self) -> Setup:
         state, lead = self.state, self.lead
         terminated = state.get(f"input{lead}") in ("FIFT", "FIFTY", 50)
         source = state["trigger"]
-        on_hum = re.fullmatch(rf"\D+{lead}", source)
+        trigger = "line" if source in ("LINE", "AC") else "tone"
+        if re.fullmatch(rf"\D+{lead}", source) or self._misses_triggers():
+            trigger = "none"
+        sign = -1.0 if state.get(f"inverted{lead}") in (True, "INV") else 1.0
+        connected = state[f"coupling{lead}"] != "GND"
         return Setup(
             window_s=self.window_s(),
             start_s=self.start_s(),
@@ -117,8 +139,8 @@ class Scope(Instrument):
             reach_divisions=self.reach_divisions,
             codes_per_division=self.codes_per_division,
             centre_v=state[f"offset{lead}"],
-            input_gain=state[f"probe{lead}"] * (0.5 if terminated else 1.0),
-            trigger="line" if source in ("LINE", "AC") else "none" if on_hum else "tone",
+            input_gain=sign * connected * state[f"probe{lead}"] * (0.5 if terminated else 1.0),
+            trigger=trigger,
             trigger_level_v=self.trigger_level_v(),
             auto_trigger=state["sweep"] == "AUTO",
             averages=self.averages(),

@@ -1,6 +1,7 @@
 """Siglent SDS2000X Plus and HD: a binary preamble, signed codes and two closing line feeds."""
 
 import struct
+from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -13,15 +14,33 @@ _DEPTHS = {"20K": 20_000, "200K": 200_000, "2M": 2_000_000}
 _AVERAGES = (4, 16, 32, 64, 128, 256, 512, 1024)
 _MOST_IN_A_READ = 1_000_000
 _UNASKED_POINTS = 1000
+_MISCOUNTING = "2.5.1.2.2.5"  # its header of a block of words counts samples
+_FIRMWARE = {
+    "SDS2104X Plus": "5.4.0.1.6.2R5",
+    "SDS2104X HD": "2.5.1.2.3.1",
+    "SDS2354X HD": _MISCOUNTING,
+}
+_ONLY_WHILE_RUNNING = (":ACQ:MDEP", ":ACQUIRE:MDEPTH", ":ACQ:SEQ", ":ACQUIRE:SEQUENCE")
 
 
 class Sds2000x(Scope):
-    identity = "Siglent Technologies,{model},{serial},5.4.0.1.6.2R5"
-    models = ("SDS2104X Plus", "SDS2104X HD")
-    error_header = None
+    identity = "Siglent Technologies,{model},{serial},"
+    models = tuple(_FIRMWARE)
+    no_error = '0,"No error"'
+    lacks: ClassVar[Mapping[str, str]] = {
+        "SDS2104X Plus": ":MMAN",
+        **dict.fromkeys(models[1:], ":ERR"),
+    }
+    most_hasty = 8
     reach_divisions = 4.23
     codes_per_division = 30.0
     settings: ClassVar = {
+        ":CHANnel#:INVert": Flag("inverted", words=("OFF", "ON")),
+        ":CHANnel#:UNIT": Word("unit", "V A"),
+        ":ACQuire:SEQuence": Flag("segmented", words=("OFF", "ON")),
+        ":ACQuire:MMANagement": Word("memory", "AUTO FSRate FMDepth", spelt_out=True),
+        ":TRIGger:EDGE:HOLDoff": Word("holds_off", "OFF TIME"),
+        ":TRIGger:EDGE:COUPling": Word("trigger_coupling", "DC AC LFReject"),
         ":CHANnel#:SWITch": Flag("display", words=("OFF", "ON")),
         ":CHANnel#:PROBe": Number("probe", 1),
         ":CHANnel#:IMPedance": Word("input", "ONEMeg FIFTy", spelt_out=True),
@@ -44,6 +63,22 @@ class Sds2000x(Scope):
         ":WAVeform:STARt": whole("first", 0, 0, 2_000_000),
         ":WAVeform:POINt": whole("wanted", 0, 0, 2_000_000),
     }
+
+    def identify(self, _: str) -> str:
+        return super().identify("") + _FIRMWARE[self.model]
+
+    def pause_after_s(self, line: str) -> float:
+        """A burst of commands hangs a Plus."""
+        return 0.0 if self.model.endswith("HD") else 0.02
+
+    def obey(self, part: str) -> str | bytes | None:
+        header = f":{part.partition(' ')[0].upper().lstrip(':')}"
+        is_automatic = self.model.endswith("HD") and self.state["memory"] != "FMD"
+        if header in _ONLY_WHILE_RUNNING and (
+            not self.running or ("MDEP" in header and is_automatic)
+        ):
+            return None
+        return super().obey(part)
 
     def averages(self) -> int:
         return int(self.state.get("averages", 1))
@@ -131,7 +166,9 @@ class Sds2000x(Scope):
         wanted = np.clip(
             codes[round(state["first"]) :][:size], -(256**width) // 2, 256**width // 2 - 1
         )
-        return block(wanted.astype(f"<i{width}").tobytes(), 9) + b"\n"
+        data = wanted.astype(f"<i{width}").tobytes()
+        declared = wanted.size if _FIRMWARE[self.model] == _MISCOUNTING else len(data)
+        return f"#9{declared:09d}".encode() + data + b"\n"
 
     def _points(self) -> int:
         return _DEPTHS[self.state["depth"]]

@@ -26,6 +26,12 @@ class Mso(Scope):
     settings: ClassVar = {
         ":HEADer": Flag("headers", True),
         ":DISplay:GLObal:CH#:STATE": Flag("display"),
+        ":DISPlay:WAVEView[1]:CH#:STATE": Flag("added", True),
+        ":CH#:INVert": Flag("inverted"),
+        ":HORizontal:DELay:MODe": Flag("delayed"),
+        ":HORizontal:FASTframe:STATE": Flag("segmented"),
+        ":TRIGger:A:HOLDoff:TIMe": Number("holdoff", 250e-9, 0, 10),
+        ":TRIGger:A:EDGE:COUPling": _word("trigger_coupling", "DC LFRej"),
         ":CH#:PROBEFunc:EXTAtten": Number("probe", 1, 1e-10, 1e10),
         ":CH#:TERmination": Number("input", 1e6, only=(50, 1e6)),
         ":CH#:COUPling": _word("coupling", "DC AC"),
@@ -56,6 +62,16 @@ class Mso(Scope):
 
     def trigger_level_v(self) -> float:
         return float(self.state.get(f"level{self.state['trigger'][-1]}", 0.0))
+
+    def restart(self) -> None:
+        """Only the first channel is on the screen."""
+        super().restart()
+        self.state.update({f"added{number}": number == 1 for number in self.numbers})
+
+    def drive(self) -> None:
+        for number in self.numbers:
+            self.state[f"display{number}"] &= self.state[f"added{number}"]
+        super().drive()
 
     def check(self, name: str, value: Any) -> None:
         if name in ("rate", "points") and self.state["horizontal"] == "AUTO":

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from humbench.sdk.driver import Connection
 from humbench.sdk.faults import OutOfRange, WrongInstrument
@@ -12,6 +12,9 @@ from humbench.sdk.link import Framing, Link
 
 _MOST_STALE_ERRORS = 32
 _OUT_OF_RANGE = re.compile(r"^-222|out of range|range error", re.IGNORECASE)
+_NUMERIC_ARGUMENT = re.compile(r" [-+\d.].*")
+_UNQUOTED_SEMICOLON = re.compile(r';(?=[^"]*(?:"[^"]*"[^"]*)*$)')
+_WORD = re.compile(r"([A-Z]{3,})(\d*)")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class ScpiInstrument:
     identity_query: ClassVar[str] = "*IDN?"
     error_query: ClassVar[str | None] = "SYST:ERR?"
     framing: ClassVar[Framing] = Framing()
+    # What the model lets share a message, parted by semicolons.
+    joins: ClassVar[Literal["nothing", "queries", "everything"]] = "nothing"
+    settled_query: ClassVar[str | None] = None  # answers 1 once the settings have taken effect
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
@@ -37,11 +43,15 @@ class ScpiInstrument:
         self.options = connection.options
         self.clock = connection.clock
         self.identity = ""
+        self.cautions: set[str] = set()  # what it cannot do, though a run can go on
         self._settings: dict[str, _Setting] = {}
         self._errors_drained = False
+        self._is_settled = True
+        self._taken_forms: set[str] = set()
 
     def connect(self) -> str:
         self._settings.clear()
+        self._taken_forms.clear()
         self._errors_drained = False
         self.link.open()
         identity = self.link.query(self.identity_query)
@@ -57,14 +67,30 @@ class ScpiInstrument:
         """Override this to send the settings that every measurement needs."""
 
     def confirm(self) -> None:
-        self._read_back([setting for setting in self._settings.values() if setting.watched])
+        self._read_back(self._watched_settings())
 
-    def _read_back(self, settings: Iterable[_Setting]) -> None:
+    def confirm_with(self, checks: Mapping[str, Callable[[str], object]]) -> None:
+        """`confirm`, after these queries, each with a function that judges its reply."""
+        self._read_back(self._watched_settings(), checks)
+
+    def _watched_settings(self) -> list[_Setting]:
+        return [setting for setting in self._settings.values() if setting.watched]
+
+    def _read_back(
+        self,
+        settings: Iterable[_Setting],
+        checks: Mapping[str, Callable[[str], object]] | None = None,
+    ) -> None:
+        settings, checks = list(settings), checks or {}
+        replies = iter(self._replies([*checks, *(setting.query for setting in settings)]))
+        for check in checks.values():
+            check(next(replies))
         for setting in settings:
-            if not setting.matches(reply := self.link.query(setting.query)):
+            if not setting.matches(reply := next(replies)):
                 raise self.link.fault(
                     f"has lost the setting {setting.command!a} and now answers {reply[:80]!a}",
                     advice="It may have restarted or tripped, or someone used its front panel.",
+                    command=setting.query,
                 )
 
     def close(self) -> None:
@@ -108,8 +134,7 @@ class ScpiInstrument:
         if known and known.command == command:
             return known.reply
         self.forget(query)
-        self.send(command)
-        reply = self.link.query(query)
+        reply = self._send_and_query(command, query)
         if not matches(reply):
             raise self.link.fault(
                 f"did not take the setting: {query} gives {reply[:80]!a}", command=command
@@ -134,21 +159,50 @@ class ScpiInstrument:
 
     def send(self, command: str) -> None:
         """Write a command, and raise if the instrument reports an error for it."""
-        if not self._errors_drained:
-            for _ in range(_MOST_STALE_ERRORS):
-                if self.next_error() is None:
-                    break
-            self._errors_drained = True
+        self._drain_old_errors()
+        self._is_settled = False
         self.link.write(command)
-        if error := self.next_error():
-            if _OUT_OF_RANGE.search(error):
-                raise self.link.fault(f"refused it: {error}", OutOfRange, command=command)
-            raise self.link.fault(f"reports the error {error[:120]!a}", command=command)
+        self._raise_for(self.next_error(), command)
+
+    def send_then_query(self, command: str, query: str, *, operation_s: float = 0.0) -> str:
+        """`send` and a query, in one message if the model allows. Errors are asked for last."""
+        self._drain_old_errors()
+        if self.joins == "everything":
+            return self._join_checked(command, [query], operation_s)[0]
+        self.link.write(command)
+        reply = self.link.query(query, operation_s=operation_s)
+        self._raise_for(self.next_error(), command)
+        return reply
+
+    def query_together(self, *queries: str) -> list[str]:
+        """The reply to each, in one message if the model allows."""
+        return list(self._replies(list(queries)))
+
+    def offer(self, *commands: str, unchecked: bool = False) -> bool:
+        """Send commands that the model may lack, and say whether it reported no error.
+
+        They are not read back, since an unknown query never returns. With `unchecked` nothing is
+        asked at all, so nothing can hold the caller up.
+        """
+        if not unchecked:
+            self._drain_old_errors()
+        self._errors_drained = self._is_settled = False
+        for command in commands:
+            self.link.write(command)
+        return unchecked or not self._drain_old_errors()
+
+    def await_settling(self) -> None:
+        """Ask `settled_query`, if a setting has been sent since it was last asked."""
+        if not self._is_settled and self.settled_query:
+            self._note_settled(self.link.query(self.settled_query))
 
     def next_error(self) -> str | None:
         if self.error_query is None:
             return None
-        reply = self.link.query(self.error_query)
+        return self.error_in(self.link.query(self.error_query))
+
+    def error_in(self, reply: str) -> str | None:
+        """The error that a reply to `error_query` reports, if any."""
         return None if re.match(r'[+-]?0+\s*(,|$)|"?no error', reply, re.IGNORECASE) else reply
 
     def number(self, reply: str) -> float:
@@ -165,7 +219,71 @@ class ScpiInstrument:
                 command="",
             )
 
+    def _send_and_query(self, command: str, query: str) -> str:
+        # An instrument may drop all that follows a command that it does not know, and so never say
+        # why. A command therefore goes alone until it has been taken once.
+        form = _NUMERIC_ARGUMENT.sub("", command)
+        if self.joins != "everything" or form not in self._taken_forms:
+            self.send(command)
+            self._taken_forms.add(form)
+            return self.link.query(query)
+        self._drain_old_errors()
+        if not self.settled_query:
+            return self._join_checked(command, [query])[0]
+        # Without the wait between them, some models would answer with the old value.
+        settled, reply = self._join_checked(command, [self.settled_query, query])
+        self._note_settled(settled)
+        return reply
+
+    def _replies(self, queries: list[str]) -> Iterable[str]:
+        """One at a time, they are asked only as far as they are used."""
+        if self.joins == "nothing" or len(queries) < 2:
+            return (self.link.query(query) for query in queries)
+        return self._join(queries, len(queries))
+
+    def _join_checked(
+        self, command: str, queries: list[str], operation_s: float = 0.0
+    ) -> list[str]:
+        asked = [*queries, self.error_query] if self.error_query else queries
+        replies = self._join([command, *asked], len(asked), operation_s)
+        if self.error_query:
+            self._raise_for(self.error_in(replies.pop()), command)
+        return replies
+
+    def _join(self, parts: list[str], due: int, operation_s: float = 0.0) -> list[str]:
+        # Without its colon, a header would be looked up below the one before it.
+        message = ";".join(part if part[0] in ":*" else f":{part}" for part in parts)
+        reply = self.link.query(message, operation_s=operation_s)
+        replies = [each.strip() for each in _UNQUOTED_SEMICOLON.split(reply)]
+        if len(replies) != due or not (all(replies) and reply.isascii()):
+            raise self.link.fault(f"answered {reply[:120]!a} where {due} replies were due")
+        return replies
+
+    def _drain_old_errors(self) -> int:
+        """How many there were."""
+        count = 0
+        while not self._errors_drained and count < _MOST_STALE_ERRORS and self.next_error():
+            count += 1
+        self._errors_drained = True
+        return count
+
+    def _raise_for(self, error: str | None, command: str) -> None:
+        if error and _OUT_OF_RANGE.search(error):
+            self._errors_drained = False  # the link stays open, and there may be more
+            raise self.link.fault(f"refused it: {error}", OutOfRange, command=command)
+        if error:
+            raise self.link.fault(f"reports the error {error[:120]!a}", command=command)
+
+    def _note_settled(self, reply: str) -> None:
+        if self.link.number(reply) != 1:
+            raise self.link.fault("did not report that it had settled")
+        self._is_settled = True
+
 
 def _same_word(reply: str, word: str) -> bool:
-    short, long = sorted((reply.strip('"').upper(), word.strip('"').upper()), key=len)
-    return short == long or (len(short) >= 3 and long.startswith(short) and long.isalpha())
+    """CHAN1 is CHANNEL1, with or without quotes."""
+    short, long = sorted((reply.strip("\"'").upper(), word.strip("\"'").upper()), key=len)
+    stem, whole = _WORD.fullmatch(short), _WORD.fullmatch(long)
+    if stem and whole:
+        return whole[1].startswith(stem[1]) and whole[2] == stem[2]
+    return short == long

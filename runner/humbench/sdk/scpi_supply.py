@@ -48,9 +48,8 @@ class ScpiSupply(ScpiInstrument):
         self._read_back(list(self._settings.values()))
         self._configured = volts, hz, current_limit_a
 
-    def confirm(self) -> None:
-        settings = {**self._held, **self._settings}
-        self._read_back([setting for setting in settings.values() if setting.watched])
+    def _watched_settings(self) -> list[_Setting]:
+        return [each for each in {**self._held, **self._settings}.values() if each.watched]
 
     def set_output(self, on: bool) -> None:
         if on and self._configured is None:

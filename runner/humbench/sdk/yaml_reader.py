@@ -102,6 +102,9 @@ def _step_problem(step: Step, hears_errors: bool, switching: set[str]) -> str | 
         return "setting up must not switch the output; remove this step"
     if not step.query and step.send.endswith("?"):
         return "this is a query; write it as `query`, with `expect`"
+    if step.optional:
+        is_sound = step.send and not step.watch
+        return None if is_sound else "an optional step is only sent; give `send`, and no `watch`"
     if bool(step.query) != bool(step.expect) or (step.watch and not step.query):
         return "there is nothing to compare; give both `query` and `expect`"
     if not (step.query or hears_errors):

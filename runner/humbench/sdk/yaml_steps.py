@@ -19,6 +19,7 @@ class Step:
     expect: tuple[str, ...] = ()
     tolerance: float = 0.0
     watch: bool = False
+    optional: bool = False
 
     @classmethod
     def from_file(cls, entry: str | Mapping[str, Any]) -> "Step":
@@ -32,6 +33,7 @@ class Step:
             tuple(map(str, expect if isinstance(expect, list) else [expect])),
             keys.get("tolerance", 0.0),
             keys.get("watch", False),
+            keys.get("optional", False),
         )
 
     def matches(self, reply: str) -> bool:
@@ -81,7 +83,11 @@ class FromFile(ScpiInstrument):
 
     def _set_up(self) -> None:
         for step in map(Step.from_file, self.file.get("setup", ())):
-            if step.send and step.query:
+            if step.optional and "acknowledge" in self.file:
+                self.link.query(step.send)
+            elif step.optional:
+                self.offer(step.send)
+            elif step.send and step.query:
                 self.apply(step.send, step.query, step.matches, watch=step.watch)
             elif step.send:
                 self.send(step.send)
