@@ -19,7 +19,8 @@ class KeysightInfiniiVision(ScpiOscilloscope):
     most_averages = 65536
     joins = "everything"
 
-    _points: tuple[float, bool] | None = None  # as last asked for, and whether of an average
+    _points: float | None = None  # that it has been told to send
+    _refused: tuple[float, int] | None = None  # points, and sweeps averaged, if it would not
 
     def inputs(self) -> tuple[int, bool]:
         return self.model_digit(r"\d{3}(\d)"), True
@@ -34,7 +35,7 @@ class KeysightInfiniiVision(ScpiOscilloscope):
         self.set(f":CHAN{channel}:OFFS", 0, tolerance=1e-4)
 
     def set_up(self) -> None:
-        self._points = None
+        self._points = self._refused = None
         self.set(":TIM:MODE", "MAIN")
         self.set(":TIM:REF", "LEFT")
         self.set(":TIM:POS", 0, tolerance=1e-6)
@@ -122,12 +123,12 @@ class KeysightInfiniiVision(ScpiOscilloscope):
     def _ask_for_points(self, samples: int) -> None:
         """Its query gives what the record holds, so the preamble is the read-back."""
         wanted = min(step_up(max(samples, _FEWEST_POINTS)), _MOST_POINTS)
-        if (asked := (wanted, self.count > 1)) == self._points:
+        if wanted == self._points or (wanted, self.count) == self._refused:
             return
+        self._points, self._refused = wanted, None
         # It may refuse more than it acquired, and keep the number that it had.
-        while not self.offer(f":WAV:POIN {wanted:.0f}") and wanted > _FEWEST_POINTS:
-            wanted = step_up(wanted / 2.5)
-        self._points = asked
+        while not self.offer(f":WAV:POIN {self._points:.0f}") and self._points > _FEWEST_POINTS:
+            self._points, self._refused = step_up(self._points / 2.5), (wanted, self.count)
 
     def _is_idle(self, condition: str) -> bool:
         return not round(self.number(condition)) & _RUNNING
