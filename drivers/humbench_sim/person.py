@@ -120,6 +120,7 @@ class Person:
         return round(chamber.celsius(self._world.now()), 1)
 
     def _read_screen(self) -> float:
+        self._clock.wait_until(video.recovered_at_s(self._world))  # nobody reads a sliding trace
         scale_v = _WIDEST_SCALE_V
         for _ in range(3):
             scale_v = max(float(np.abs(self._sweep(scale_v, 1)).max()) / 3, 1e-3)

@@ -14,6 +14,7 @@ _RAIL_V = 5.0
 _LOOP_REFERENCE_V = 0.92  # a ground loop adds volts; its setting is the hum that they look like
 _ALIASED_BANDS = 6
 _RECOVERY_TIME_CONSTANTS = 25
+_VISIBLE_TIME_CONSTANTS = 12  # a step of 100 V has fallen below 1 mV
 
 
 def amplified_v(
@@ -39,6 +40,18 @@ def forget_the_past(world: World) -> None:
     memory_s = _RECOVERY_TIME_CONSTANTS / (2 * math.pi * coupling_hz) if coupling_hz else 0.0
     past = sum(since_s <= world.now() - memory_s for since_s, _ in world.history)
     del world.history[: max(past - 1, 0)]
+
+
+def recovered_at_s(world: World) -> float:
+    """When the last step of the detector's DC will have left the screen."""
+    steps_s = [
+        since_s
+        for (_, before), (since_s, after) in itertools.pairwise(world.history)
+        if after.dc_v != before.dc_v
+    ]
+    if not (steps_s and world.actual.coupling):
+        return world.now()
+    return steps_s[-1] + _VISIBLE_TIME_CONSTANTS / (2 * math.pi * world.actual.coupling)
 
 
 def _signal_v(world: World, detected: Detected, at_s: Reals, noise_v: Reals) -> Reals:
