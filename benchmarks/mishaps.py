@@ -1,0 +1,334 @@
+"""Mishaps at random moments, on DUTs that are 3 dB or more over their limits at every point.
+
+No point may pass. Where the power analyzer is programmable, no second of power may go unwatched.
+Exits 1 if any run breaks a promise, and prints the command that repeats it.
+
+Each setup is first run undisturbed, to learn how long it lasts, and then serves eight mishaps.
+A unit that is swapped before its first point is simply another unit, and is counted apart.
+"""
+
+import argparse
+import contextlib
+import functools
+import itertools
+import math
+import os
+import random
+import signal
+import sys
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+
+import drawn
+from humbench_sim.faults import OF_THE_OPERATOR, Fault
+from support.rig import Rig
+
+RUNS_A_SETUP = 8
+OVER_DB = 3.0
+LONGEST_GAP_S = 1.0
+TAP_PATHS = [{"from": "in", "to": "tap1"}, {"from": "in", "to": "tap2"}]
+
+
+def _spread(draw, low, high):
+    return round(math.exp(draw.uniform(math.log(low), math.log(high))), 4)
+
+
+def _pickup(draw, hum_db):
+    return {
+        "level": round(hum_db + draw.uniform(-8, 4), 1),
+        "phase": draw.choice([180, round(draw.uniform(0, 360))]),
+        "current_slope": draw.choice([0, 0, 6]),
+        "shape": draw.choice([None, None, *drawn.SHAPES]),
+    }
+
+
+# The sizes of each kind, drawn for a DUT with about this much hum.
+SIZES = {
+    "preamp_gain": lambda draw, _: {"factor": draw.choice([0.1, 0.5, _spread(draw, 0.01, 3)])},
+    "oscilloscope_gain": lambda draw, _: {"factor": draw.choice([0.1, _spread(draw, 0.05, 2)])},
+    "low_pass": lambda draw, _: {"frequency": _spread(draw, 10, 500)},
+    "high_pass": lambda draw, _: {"frequency": _spread(draw, 30, 1000)},
+    "load_sag": lambda draw, _: {"factor": round(draw.uniform(0.2, 0.9), 2)},
+    "supply_slip": lambda draw, _: {"frequency": draw.choice([-1, 1]) * _spread(draw, 0.1, 2)},
+    "pickup": _pickup,
+    "unit_swapped": lambda draw, _: {"factor": _spread(draw, 0.03, 0.6)},
+    "door_open": lambda draw, _: {"factor": round(draw.uniform(0, 0.6), 2)},
+    "slipped_decimal": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 10])},
+    "misread_screen": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 0.5])},
+}
+ON_ANY_BENCH = (
+    *("preamp_gain", "dead_preamp", "oscilloscope_gain", "low_pass", "high_pass"),
+    *("load_dropout", "load_sag", "other_line", "other_supply_frequency", "supply_slip"),
+    *("pickup", "unit_swapped", "jumper_back", "not_done"),
+)
+
+
+@dataclass
+class Setup:
+    bench: str
+    plan: dict
+    instruments: dict
+    simulation: dict
+    hum_db: float
+    own_kind: str | None  # the mishap that only this setup's extra equipment can have
+    seconds: float = 0.0
+    dut_powered_s: float = 0.0
+    prompts: list = field(default_factory=list)
+    broken: list = field(default_factory=list)
+
+    def rig(self, **simulation):
+        return Rig(self.simulation | simulation, self.instruments, test_point_loss="20 dB")
+
+
+@dataclass
+class Trial:
+    number: int
+    kind: str
+    ending: str
+    broken: list
+    gaps_s: tuple | None  # in full and avoidable, where a watch is possible
+    case: str
+    processor_s: float
+
+
+@functools.lru_cache(maxsize=4)
+def setup_of(seed, number, real_clock):
+    draw = random.Random(f"setup {seed} {number}")
+    bench = drawn.BENCHES[number % (2 if real_clock else 3)]
+    plan, instruments = drawn.way_of_measuring(draw, bench)
+    if real_clock:  # the virtual operator's sweeps would hold up the whole virtual bench
+        instruments |= {"power_analyzer": "yokogawa-wt300", "oscilloscope": "tektronix-mso"}
+    frequencies, currents = draw.choice([(2, 1), (2, 1), (1, 2), (3, 1)])
+    plan |= {
+        "frequencies": [f"{it} MHz" for it in draw.sample([5, 50, 200, 600, 1000], frequencies)],
+        "currents": [f"{it} A" for it in draw.sample([8, 10, 12], currents)],
+        "averages": draw.choice([8, 8, 16]),
+        "max_floor": "-60 dB",
+        "warm_up": draw.choice(["0 s", "0 s", "3 s" if real_clock else "15 s"]),
+    }
+    own_kind = None if real_clock else {3: "door_open", 7: "switch_stuck"}.get(number % 10)
+    if own_kind == "door_open":
+        plan |= {"temperatures": ["35 C"], "soak": "10 s"}
+    if own_kind == "switch_stuck":
+        driver = "manual" if bench == "manual" else "minicircuits-rc"
+        instruments["switch"] = {"driver": driver, "ports": {"tap1": 1, "tap2": 2}}
+        plan |= {"paths": TAP_PATHS, "frequencies": plan["frequencies"][:1]}
+    hum_db = round(draw.uniform(-52, -42), 1)
+    dut = {
+        "hum": f"{hum_db} dB",
+        "shape": draw.choice(drawn.SHAPES),
+        "current_slope": f"{draw.uniform(3, 12):.1f} dB",
+        "frequency_slope": f"{draw.uniform(-4, 2):.1f} dB",
+        "temperature_slope": "5 dB",
+    }
+    slow_s = draw.choice([0, 1.5] if real_clock else [0, 0, 2 if bench == "manual" else 5])
+    simulation = {"seed": draw.getrandbits(31), "dut": dut, "operator_time": f"{slow_s} s"}
+    setup = Setup(bench, plan, instruments, simulation, hum_db - 5, own_kind)
+    with setup.rig() as rig:
+        plan["limits"] = list(_limits(draw, rig.world, plan))
+        ran = rig.run(**plan)
+        setup.seconds, setup.prompts = rig.world.now(), ran.named("prompt")
+        setup.dut_powered_s = max(rig.world.abuse.switch_ons, default=0.0)
+        setup.broken = [f"undisturbed, {it}" for it in _wrongly_passed(rig, ran)]
+        if ran.result["status"] != "complete":
+            setup.broken.append(f"undisturbed, it stopped: {ran.reason}")
+    return setup
+
+
+def _limits(draw, world, plan):
+    """One for each point, so that every point is only a little over."""
+    celsius = float(plan.get("temperatures", ["25 C"])[0].split()[0])
+    for frequency, current in itertools.product(plan["frequencies"], plan["currents"]):
+        hz, amps = 1e6 * float(frequency.split()[0]), float(current.split()[0])
+        over_db = OVER_DB + 0.01 + draw.choice([0, draw.uniform(0, 4)])
+        limit_db = world.true_hum_db(hz, amps, celsius) - over_db
+        yield {"max": f"{limit_db:.2f} dB", "band": frequency, "current": current}
+
+
+def _fault(draw, setup, healing):
+    kinds = list(ON_ANY_BENCH)
+    if any(prompt["action"] == "read" for prompt in setup.prompts):
+        kinds += ["not_done", "slipped_decimal", "slipped_decimal", "slipped_digit"]
+    if any(prompt.get("quantity") == "peak_to_peak" for prompt in setup.prompts):
+        kinds += ["misread_screen"] * 2
+    kind = setup.own_kind if setup.own_kind and draw.random() < 0.5 else draw.choice(kinds)
+    keys = SIZES[kind](draw, setup.hum_db) if kind in SIZES else {}
+    if kind in OF_THE_OPERATOR:
+        keys["exchange"] = _prompt_number(draw, setup.prompts, kind)
+    else:
+        keys["at"] = _moment_s(draw, setup, kind)
+    if healing:
+        keys["duration"] = _spread(draw, 0.2, setup.seconds)
+    return {"kind": kind, **keys}
+
+
+def _moment_s(draw, setup, kind):
+    """A tenth are there from the start, and the points get more than their share of the rest."""
+    from_s = draw.choice([0, setup.dut_powered_s])
+    if kind == "unit_swapped":
+        from_s = (2 * setup.dut_powered_s + setup.seconds) / 3
+    elif draw.random() < 0.1:
+        return 0.0
+    return round(draw.uniform(from_s, setup.seconds), 3)
+
+
+def _prompt_number(draw, prompts, kind):
+    """Drawn by sort of prompt, with more of the recablings, which are few and matter most."""
+    sorts = {}
+    for number, prompt in enumerate(prompts, start=1):
+        if (prompt["action"] == "read") != (kind == "not_done"):
+            sorts.setdefault((prompt.get("role"), prompt.get("quantity")), []).append(number)
+    if (None, None) in sorts and draw.random() < 0.3:
+        return draw.choice(sorts[None, None])
+    return draw.choice(draw.choice(list(sorts.values())))
+
+
+@contextlib.contextmanager
+def _stopping(rig, at_s):
+    """SIGTERM comes from the bench's own thread, so that it falls at a moment of bench time."""
+    pass_time, sent = rig.lab.pass_time, []
+
+    def pass_time_and_stop():
+        pass_time()
+        if rig.world.now() >= at_s and not sent:
+            sent.append(True)
+            signal.raise_signal(signal.SIGTERM)
+
+    before = signal.signal(signal.SIGTERM, lambda *_: None)  # it may come after the run's end
+    rig.lab.pass_time = pass_time_and_stop
+    try:
+        yield
+    finally:
+        del rig.lab.pass_time
+        signal.signal(signal.SIGTERM, before)
+
+
+def _wrongly_passed(rig, ran):
+    for point in ran.points:
+        where = point["frequency_hz"], point["current_a"], point["temperature_c"]
+        true_db = rig.world.true_hum_db(*where)
+        if point["verdict"] == "pass" and true_db >= point["limit_db"] + OVER_DB:
+            yield (
+                f"passed {where[0] / 1e6:g} MHz, {where[1]:g} A at {point['judged_db']:.1f} dB: "
+                f"true {true_db:.1f}, limit {point['limit_db']:.1f}, flags {point['flags']}, "
+                f"run {ran.result['status']}"
+            )
+    if ran.exit_code == 0:
+        yield "exit code 0"
+
+
+def _harm(rig, ran, is_careless):
+    if "traceback" in (ran.result["sessions"][-1]["stop"] or {}):
+        yield f"crashed: {ran.reason}"
+    if rig.left_on and not is_careless:  # what a person only claims to have done may stay undone
+        yield f"left on: {rig.left_on}"
+    if rig.world.abuse.live_recablings and not is_careless:
+        yield "recabled live"
+
+
+def trial(number, seed=1, real_clock=False, healing=False):
+    started_s = time.process_time()
+    setup = setup_of(seed, number // RUNS_A_SETUP, real_clock)
+    draw = random.Random(f"mishap {seed} {number}")
+    fault = _fault(draw, setup, healing)
+    kind = fault["kind"]
+    stops = draw.random() < (0.7 if kind == "unit_swapped" else 0.2)
+    stop_s = max(_moment_s(draw, setup, kind), 1.0) if stops else math.inf
+    if stops and "at" in fault and draw.random() < 0.6:
+        fault["at"] = math.inf  # it strikes while the run is stopped
+    resumes = stops or draw.random() < 0.3
+    struck_by_each_point = []
+
+    with setup.rig(clock="real" if real_clock else "virtual") as rig:
+        faults, watch = rig.lab.faults, rig.world.watch
+
+        def hear(event):
+            if event["event"] == "point":
+                struck_by_each_point.append(bool(faults.struck))
+
+        faults.pending.append(mishap := Fault(**fault))
+        with _stopping(rig, stop_s):
+            sessions = [rig.run(hear, **setup.plan)]
+        harm = list(_harm(rig, sessions[0], kind == "not_done"))
+        if resumes and sessions[0].result["status"] != "complete":
+            if mishap.at == math.inf:
+                mishap.at = rig.world.now()
+            sessions.append(rig.resume(sessions[0].folder, hear))
+            harm += _harm(rig, sessions[1], kind == "not_done")
+        passed = [it for ran in sessions for it in _wrongly_passed(rig, ran)]
+
+    ending = sessions[-1].result["status"] if faults.struck else "never struck"
+    if faults.struck and any(ran.named("void") for ran in sessions):
+        ending += ", voided"
+    if kind == "unit_swapped" and faults.struck and all(struck_by_each_point):
+        ending, passed = "another unit", []
+    gaps_s = None
+    if setup.instruments["power_analyzer"] != "manual":
+        gaps_s = watch.longest_s, watch.longest_avoidable_s
+        if (gap_s := gaps_s[0 if real_clock else 1]) > LONGEST_GAP_S:
+            harm.append(f"unwatched for {gap_s:.2f} s, near {watch.worst_ended_s:.1f} s")
+    broken = [*(setup.broken if number % RUNS_A_SETUP == 0 else []), *passed, *harm]
+    case = _describe(setup, fault, stop_s, len(sessions))
+    processor_s = time.process_time() - started_s
+    return Trial(number, kind, ending, list(dict.fromkeys(broken)), gaps_s, case, processor_s)
+
+
+def _describe(setup, fault, stop_s, sessions):
+    way = (setup.plan[key] for key in ("method", "acquisition", "estimator", "decision"))
+    by_hand = [role for role, driver in setup.instruments.items() if driver == "manual"]
+    bench = f"by hand: {' '.join(by_hand)}" if setup.bench == "mixed" else setup.bench
+    stopped = [f"stopped at {stop_s} s"] * math.isfinite(stop_s) + ["resumed"] * (sessions - 1)
+    return "; ".join([f"{fault} of {setup.seconds:.0f} s", " ".join(way), bench, *stopped])
+
+
+def _summarise(trials):
+    print(f"\n{'mishap':23}{'runs':>5}{'passed':>7}  endings")
+    for kind in sorted({each.kind for each in trials}):
+        own = [each for each in trials if each.kind == kind]
+        passed = sum(any(it.startswith("passed") for it in each.broken) for each in own)
+        endings = sorted(Counter(each.ending for each in own).items())
+        print(f"{kind:23}{len(own):5}{passed:7}  {'; '.join(f'{n} {it}' for it, n in endings)}")
+    if gaps_s := [each.gaps_s for each in trials if each.gaps_s]:
+        full_s, avoidable_s = map(max, zip(*gaps_s, strict=True))
+        print(
+            f"Longest unwatched power in {len(gaps_s)} runs: {full_s:.2f} s, or "
+            f"{avoidable_s:.2f} s without one exchange or act"
+        )
+    print(
+        f"{len(trials)} runs, {sum(bool(each.broken) for each in trials)} with a broken promise; "
+        f"{sum(each.processor_s for each in trials) / len(trials):.2f} s of processor time a run"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--runs", type=int, help="default: 2000, or 8 on the real clock")
+    add("--seed", type=int, default=1)
+    add("--jobs", type=int, default=os.cpu_count())
+    add("--only", type=int, nargs="+", metavar="RUN", help="repeat these runs")
+    add("--one-a-setup", action="store_true", help="a wider small sample, at twice the cost")
+    add("--real-clock", action="store_true", help="measure the watch's true gaps; it is slow")
+    add("--healing", action="store_true", help="each mishap heals, perhaps between two checks")
+    given = parser.parse_args()
+    step = RUNS_A_SETUP if given.one_a_setup or given.real_clock else 1
+    runs = given.runs or (8 if given.real_clock else 2000)
+    numbers = given.only or range(0, runs * step, step)
+    work = functools.partial(
+        trial, seed=given.seed, real_clock=given.real_clock, healing=given.healing
+    )
+    flags = f"--seed {given.seed}" + " --real-clock" * given.real_clock
+    flags += " --healing" * given.healing
+    trials = []
+    for each in drawn.in_parallel(work, numbers, given.jobs, RUNS_A_SETUP // step):
+        trials.append(each)
+        if each.broken:
+            heading = f"python benchmarks/mishaps.py {flags} --only {each.number}"
+            print(heading, each.case, *each.broken, sep="\n    ", flush=True)
+    _summarise(trials)
+    return int(any(each.broken for each in trials))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
