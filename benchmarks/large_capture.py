@@ -13,6 +13,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+import soundfile
+
+import harness  # noqa: F401
+from support import native_files
 
 SAMPLES, BLOCK = 10_000_000, 100_000
 MOST_SECONDS, MOST_MEGABYTES = 15, 1000
@@ -24,14 +28,16 @@ LAYOUTS = {
     "record": ("Zeit (s);Kanal A (V)", "{:.5f};{:.8f}", 5e-5, ","),
     "rounded": ("t/s U/V", "{:.2E} {:.6e}", 1e-6, "."),
 }
+BINARY = ("bin", "isf", "wav")
 ANALYZE = """\
-import sys
+import sys, time
 from pathlib import Path
 from humbench.cli import main
 code = main(["analyze", sys.argv[1], "--plot", sys.argv[1] + ".png", "--json",
-             "--va", "800mV", "--vb", "700mV", "--gain", "100"])
+             "--va", "800mV", "--vb", "700mV", "--gain", "100", *sys.argv[2:]])
 status = Path("/proc/self/status")
 print(status.read_text("ascii").split("VmHWM:")[1].split()[0] if status.exists() else "nan")
+print(time.process_time())
 sys.exit(code)
 """
 
@@ -48,20 +54,39 @@ def write_capture(path, heading, row, interval_s, mark):
             file.write(text.replace(".", mark) + "\n")
 
 
+def write_binary(path, name):
+    """Returns the options that the file needs."""
+    volts = np.sin(2 * np.pi * 60 * native_files.INTERVAL_S * np.arange(SAMPLES))
+    volts *= CARRIER_V * 10 ** (HUM_DB / 20) / 2
+    volts += np.random.default_rng(0).normal(0, 1e-3, SAMPLES)
+    if name == "wav":
+        soundfile.write(path, volts, round(1 / native_files.INTERVAL_S), "FLOAT", format="WAV")
+        return ["--scale", "1V"]
+    if name == "isf":
+        path.write_bytes(native_files.tek_isf(counts=np.round(volts / native_files.STEP_V)))
+        return []
+    path.write_bytes(native_files.keysight_bin(b"RG03", [(f"CH{n}", [volts]) for n in "1234"]))
+    return ["--channel", "4"]
+
+
 def main(names):
     within = True
-    print(f"layout   file MB  seconds  peak MB  harmonic dB (true: {HUM_DB})")
-    for name in names or LAYOUTS:
+    print(f"layout   file MB  seconds  processor  peak MB  harmonic dB (true: {HUM_DB})")
+    for name in names or [*LAYOUTS, *BINARY]:
         with tempfile.TemporaryDirectory() as scratch:
-            path = Path(scratch) / "capture.csv"
-            write_capture(path, *LAYOUTS[name])
+            path = Path(scratch) / "capture"
+            if name in BINARY:
+                options = write_binary(path, name)
+            else:
+                options = []
+                write_capture(path, *LAYOUTS[name])
             started = time.perf_counter()
-            output = subprocess.check_output([sys.executable, "-c", ANALYZE, path])
+            output = subprocess.check_output([sys.executable, "-c", ANALYZE, path, *options])
             seconds = time.perf_counter() - started
-            result, peak_kib = output.splitlines()
+            result, peak_kib, busy = output.splitlines()
             size, peak = path.stat().st_size / 1e6, float(peak_kib) * 1024 / 1e6
         hum_db = json.loads(result)["hum_harmonic_db"]
-        print(f"{name:8} {size:7.0f} {seconds:8.1f} {peak:8.0f} {hum_db:12.2f}")
+        print(f"{name:8} {size:7.0f} {seconds:8.1f} {float(busy):10.1f} {peak:8.0f} {hum_db:12.2f}")
         within &= seconds < MOST_SECONDS and not peak >= MOST_MEGABYTES
     return 0 if within else 1
 

@@ -49,6 +49,14 @@ def test_merged_cells_and_stored_numbers(book, path):
     assert [p["hum_db"] for p in points] == pytest.approx([-80.04, -60.04], abs=0.005)
 
 
+def test_a_number_too_long_for_a_float(book, path):
+    fill(book.active, HEADER, [5, 12, 900, 77])
+    book.save(path)
+    rewrite(path, b"<v>77</v>", b"<v>" + b"9" * 400 + b"</v>")
+    with pytest.raises(BadInput, match="row 2"):
+        calc_sheet(path)
+
+
 def test_a_cells_format_gives_its_unit(book, path):
     fill(book.active, ["Frequency", "Hum (%)"], [5, 0.001], ["5 MHz", 0.1])
     book.active["A2"].number_format = '0.0" MHz"'

@@ -41,7 +41,7 @@ def tek_isf(form=">i2", source="Ch2", unit="V", counts=COUNTS):
         curve, width, kind = ",".join(f"{count + zero:.0f}" for count in counts).encode(), 1, "RI"
     else:
         data = (counts + zero).astype(form).tobytes()
-        curve, width = b"#6%06d" % len(data) + data, int(form[2])
+        curve, width = b"#8%08d" % len(data) + data, int(form[2])
         kind = {"i": "RI", "u": "RP", "f": "FP"}[form[1]]
     preamble = (
         f":WFMPRE:BYT_NR {width};BN_FMT {kind};BYT_OR {'LSB' if form[0] == '<' else 'MSB'};"

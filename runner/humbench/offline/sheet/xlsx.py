@@ -15,6 +15,7 @@ from humbench.offline.sheet.grid import Cell, Grid, text_cell
 
 MOST_UNPACKED_BYTES = 20_000_000
 
+_LARGEST = 1e300  # a whole number may be too long for a float
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
@@ -67,7 +68,7 @@ def _cell(source: Any, written: Any) -> Cell:
         # A formula that came to "" is saved as text, and one never computed is not.
         is_uncomputed = written.data_type == "f" and source.data_type == "n"
         return Cell("=", is_uncomputed=True) if is_uncomputed else Cell()
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > _LARGEST:
         return text_cell(str(value))
     # The format may hold the unit, as 0.0% and 0 "mV" do.
     form = source.number_format.split(";")[0]

@@ -1,5 +1,6 @@
 """An oscilloscope's own file format, told by its first bytes."""
 
+import gc
 import re
 import warnings
 from collections.abc import Callable
@@ -41,7 +42,12 @@ def native_format(start: bytes) -> str | None:
 
 
 def read_native(path: Path, name: str, hints: Hints) -> Capture:
-    records = _records(path, name)
+    capture = _capture(_records(path, name), hints)
+    gc.collect()  # a parser's objects refer to each other, and hold every channel's bytes
+    return capture
+
+
+def _capture(records: list[Record], hints: Hints) -> Capture:
     names = list(dict.fromkeys(record.name for record in records))
     if not names:
         raise BadInput("it holds no analog waveform; save the detector's channel")
