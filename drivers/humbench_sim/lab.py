@@ -33,6 +33,9 @@ class Lab:
             for role, driver in simulation.drivers.items()
             if driver != "manual"
         }
+        if settings.get("untidy"):
+            for role, instrument in self.instruments.items():
+                instrument.make_untidy(self.world.random(f"{role} left untidy"))
         self.wiring = {role: wiring_of(settings, role) for role in self.instruments}
         self.resources: dict[str, str] = {}
         self.heard: deque[tuple[str, str]] = deque(maxlen=_REMEMBERED_COMMANDS)
