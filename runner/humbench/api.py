@@ -14,8 +14,7 @@ from humbench.plan import files, starter
 from humbench.plan.explain import brief as explain
 from humbench.plan.files import FilePath
 from humbench.plugins import installed_plugins
-from humbench.procedure.runs import resume_run, start_run
-from humbench.procedure.session import Outcome
+from humbench.procedure.session import Outcome, resume_run, start_run
 from humbench.procedure.switch_off import switch_off
 from humbench.report.compare.comparison import compare_runs as compare
 from humbench.report.formats import write_report as report

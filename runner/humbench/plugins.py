@@ -11,7 +11,7 @@ from typing import Any
 
 import pluggy
 
-from humbench.sdk import Driver, Reporter, hooks, yaml_driver
+from humbench.sdk import Driver, Method, Reporter, hooks, yaml_driver
 from humbench.sdk.roles import ROLES
 
 DRIVER_FOLDERS = "HUMBENCH_DRIVERS"
@@ -47,6 +47,23 @@ class Plugins:
         for reporter in reporters:
             if self.reporters.setdefault(reporter.name, reporter) is not reporter:
                 self.problems.append(f"{label} claims the format {reporter.name!r}, which is taken")
+
+    @functools.cached_property
+    def methods(self) -> dict[str, Method]:
+        """Asked for on first use, since their analysis loads numpy."""
+        methods: dict[str, Method] = {}
+        for name, plugin in self.manager.list_name_plugin():
+            try:
+                offered = self._offered(plugin, "humbench_methods", Method)
+            except (Exception, SystemExit) as error:
+                self.problems.append(f"plug-in {name} failed to offer its methods: {error!r}")
+                continue
+            for method in offered:
+                if methods.setdefault(method.name, method) is not method:
+                    self.problems.append(
+                        f"plug-in {name} claims the method {method.name!r}, which is taken"
+                    )
+        return methods
 
     def add_folder(self, folder: Path) -> None:
         """Add each YAML driver in it. Such a driver's package is its file."""

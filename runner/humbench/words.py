@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from humbench.parsing.units import format_quantity
+from humbench.plan.needs import installed_methods
 
 METHOD_LABELS = {"one-db-delta": "1 dB", "differential-voltage": "diff", "sidebands": "side"}
 FLAG_MEANINGS = {
@@ -15,6 +16,21 @@ FLAG_MEANINGS = {
     "tone_differs": "the tone at 8.6 was off by more than this point's uncertainty",
     "methods_disagree": "the methods differ by more than their uncertainties",
 }
+
+
+def method_title(name: str) -> str:
+    """A method whose plug-in is not installed goes by its name."""
+    method = installed_methods().get(name)
+    return method.title if method else name
+
+
+def method_label(name: str) -> str:
+    method = installed_methods().get(name)
+    return (method and method.label) or name
+
+
+def flag_meaning(flag: str) -> str:
+    return FLAG_MEANINGS.get(flag, flag.replace("_", " "))
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,23 +7,14 @@ import subprocess
 
 import jsonschema
 import pytest
-from cryptography.hazmat.primitives import serialization as forms
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from humbench import api
 from humbench.record.manifest import seal
 from support.commands import humbench
+from support.keys import write_keys
 from support.rig import BOTH, bench_text, plan_text
 
 OVERDUE = {"voltmeter": {"driver": "keysight-34400", "calibration_due": "2001-05-01"}}
-
-
-def write_keys(folder, name):
-    key = Ed25519PrivateKey.generate()
-    private = key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.PKCS8, forms.NoEncryption())
-    public = key.public_key().public_bytes(forms.Encoding.OpenSSH, forms.PublicFormat.OpenSSH)
-    (folder / f"{name}.pem").write_bytes(private)
-    (folder / f"{name}.pub").write_bytes(public)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +34,7 @@ def folder(original, tmp_path):
 
 
 def files_of(folder):
-    return sorted(path for path in folder.rglob("*") if path.is_file())
+    return sorted(path for path in folder.rglob("[!.]*") if path.is_file())
 
 
 def test_it_verifies_elsewhere(original, folder):
@@ -83,8 +74,8 @@ def test_a_changed_byte_anywhere_in_the_manifest(folder, monkeypatch):
     """No other file holds the manifest's hash, so each of its bytes is tried."""
     from humbench.results import verify
 
-    replayed = verify.replay(folder)
-    monkeypatch.setattr(verify, "replay", lambda _: replayed)  # only to be quick
+    result = api.open_run(folder).result
+    monkeypatch.setattr(verify, "_replayed", lambda *_: result)  # only to be quick
     path = folder / "manifest.json"
     whole = path.read_bytes()
     for at in range(len(whole)):
@@ -106,7 +97,7 @@ def test_an_edited_result_with_new_hashes(folder, key, value):
     result = json.loads((folder / "result.json").read_bytes())
     result["points"][1][key] = value
     (folder / "result.json").write_text(json.dumps(result), encoding="utf-8")
-    seal(folder, None)
+    seal(folder, 2, None)
     done = humbench("verify", folder)
     assert done.returncode == 1
     assert f"points[1].{key} is {value!r}" in done.stdout
@@ -114,7 +105,7 @@ def test_an_edited_result_with_new_hashes(folder, key, value):
 
 def test_a_rewritten_run_fails_against_its_digest_and_its_key(original, folder):
     (folder / "exchanges/1.jsonl").write_bytes(b"")
-    seal(folder, None)
+    seal(folder, 2, None)
     assert "digest" in api.verify(folder, digest=original.digest).differences[0]
     assert "signature" in api.verify(folder).differences[0]
 

@@ -21,7 +21,7 @@ dut:
   power: {from: in, to: out}
   max_current: 15 A
 paths: [{from: in, to: out}]
-method: one-db-delta
+method: nonesuch-rms
 supply: {voltage: 90 V, frequency: 60 Hz}
 level: {input: 50 dBmV, max_input: 56 dBmV}
 currents: [10 A]
@@ -72,6 +72,7 @@ def test_it_installs_conforms_and_runs_a_plan(tmp_path):
     assert set_points == ["TEMP:SET 250", "TEMP:SET 300", "TEMP:SET 250"]
     assert json.loads((tmp_path / "verdicts").read_bytes())["verdict"] == "pass"
 
+    assert "VERIFIED" in python(tmp_path, "humbench", "verify", "run")
     python(tmp_path, "humbench", "report", "run", "--format", "nonesuch-label", "--out", "label")
     (point,) = json.loads((tmp_path / "run/result.json").read_bytes())["points"]
     assert (tmp_path / "label").read_text(encoding="utf-8").splitlines()[:3] == [

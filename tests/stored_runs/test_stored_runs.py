@@ -8,7 +8,6 @@ import pytest
 
 from humbench import api
 from humbench.report.formats import pdf
-from humbench.results import stored
 
 HERE = Path(__file__).parent
 # Each one's digest, verdict, points, and the hum that its virtual DUT was given.
@@ -50,15 +49,6 @@ def test_it_reports(suffix, tmp_path):
 
 def test_they_compare():
     assert api.compare([HERE / name for name in RUNS])["models"][0]["yield_percent"] == 50
-
-
-@pytest.mark.parametrize("name", RUNS)
-def test_a_run_too_large_to_recompute_opens_as_it_was_sealed(name, monkeypatch, tmp_path):
-    recomputed = api.report(HERE / name, tmp_path / "a.csv").read_bytes()
-    monkeypatch.setattr(stored, "MOST_RECOMPUTED_POINTS", 0)
-    monkeypatch.delattr(stored, "replay")
-    assert api.report(HERE / name, tmp_path / "b.csv").read_bytes() == recomputed
-    assert RUNS[name][0] in api.report(HERE / name, tmp_path / "b.html").read_text("utf-8")
 
 
 def test_a_pdf_of_too_many_points_keeps_the_worst(monkeypatch, tmp_path):

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from humbench.analysis.figures import Measurement
 from humbench.plan.files import parse_bench, parse_plan
 from humbench.plan.points import expand
-from humbench.plan.wiring import jumper_is_powered
-from humbench.results.format2.points import point_fields
+from humbench.plan.timing import floor_places
+from humbench.record.traces import as_stored
+from humbench.results.format2 import evaluate
+from humbench.results.format2.records import place_of
 from humbench.results.recorder import Recorder
-from humbench.sdk import Trace
+from humbench.sdk import Measurement, Trace
 from support.plan_files import BENCH, PLAN, edited
 
 # A 100 mV step for 1 dB means a carrier of 919.5 mV, and the preamplifier's gain is 100.
@@ -41,22 +42,32 @@ def make_run(
     plan, bench = parse_plan(plan.encode(), "plan.yaml"), parse_bench(BENCH.encode(), "bench.yaml")
     origin = {"file": "plan.yaml", "git_commit": None, "git_uncommitted_changes": None}
     session = {"operator": text, "computer": "lab-pc", "versions": {"humbench": "0.1.0"}}
-    session |= {"public_key": None, "simulated": simulated, "serial": serial, "plan": origin}
-    recorder = Recorder.create(folder, plan, bench, session)
+    session |= {"public_key": None, "simulated": simulated}
+    recorder = Recorder.create(folder, plan, bench, session, {"serial": serial, "plan": origin})
     for role, due in (("generator", "2099-01-31"), ("voltmeter", "2001-05-01"), ("supply", None)):
         found = {"driver": "manual", "resource": None, "identity": text, "calibration_due": due}
-        recorder.note("instrument", role=role, instrument=found, simulated=simulated)
+        recorder.note(
+            {"type": "instrument", "role": role, "instrument": found, "simulated": simulated}
+        )
     tone = Measurement({**STEP, "vref_v": 0.85, "period_s": 0.0025})
-    recorder.note("calibration", tone, path=plan.paths[0].name, frequency_hz=5e6)
-    points, powered = expand(plan), jumper_is_powered(plan.dut)
-    for hz, amps in dict.fromkeys(
-        (p.frequency_hz, p.current_a if powered else None) for p in points
-    ):
-        recorder.note("floor", _measurement(floor_db, False), frequency_hz=hz, current_a=amps)
+    result = evaluate.evaluate_calibration(tone, plan, bench, None)
+    where = {"path": plan.paths[0].name, "frequency_hz": 5e6}
+    recorder.note({"type": "calibration", **where, "result": result}, tone)
+    points, quiet = expand(plan), _measurement(floor_db, False)
+    floor = evaluate.evaluate_floor(quiet, plan, bench)
+    for amps, hz in floor_places(plan, points):
+        recorder.note(
+            {"type": "floor", "frequency_hz": hz, "current_a": amps, "result": floor}, quiet
+        )
+    basis = evaluate.Basis(evaluate.floor_of(floor), result["tone_error_db"])
     for point in points[:stop_after]:
-        recorder.note("point", _measurement(hum_db(point), traces), **point_fields(point))
+        taken = _measurement(hum_db(point), traces)
+        result = evaluate.evaluate_point(as_stored(taken), point, plan, bench, basis)
+        recorder.note({"type": "point", "place": place_of(point), "result": result}, taken)
     recorder.release_reserve()
-    recorder.end(stop and {"reason": stop, "exit_code": 3}, [])
+    recorder.end(
+        {"type": "end", "stop": stop and {"reason": stop, "exit_code": 3}, "safe_state": []}
+    )
     if report:
         recorder.write_report(report)
     recorder.seal(None)

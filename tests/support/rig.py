@@ -13,8 +13,7 @@ import yaml
 from humbench.bench.opening import Frontend
 from humbench.bench.virtual import start_virtual_bench
 from humbench.plan.files import parse_bench
-from humbench.procedure.runs import resume_run, start_run
-from humbench.procedure.session import Session
+from humbench.procedure.session import Session, resume_run, start_run
 
 BOTH = ["one-db-delta", "differential-voltage"]
 TAP = {

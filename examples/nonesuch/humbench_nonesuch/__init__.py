@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from humbench.sdk import Driver, Reporter, hookimpl, yaml_driver
+from humbench.sdk import Driver, Method, Reporter, hookimpl, yaml_driver
 from humbench_nonesuch.oven import Oven
 from humbench_nonesuch.results import log_verdict, write_label
+from humbench_nonesuch.rms import RMS
 
 
 @hookimpl
@@ -15,6 +16,11 @@ def humbench_drivers() -> list[Driver]:
         Driver("nonesuch-oven", "chamber", ("Oven 1",), Oven),
         yaml_driver(Path(__file__).with_name("pad.yaml")),
     ]
+
+
+@hookimpl
+def humbench_methods() -> list[Method]:
+    return [RMS]
 
 
 @hookimpl

@@ -1,9 +1,6 @@
-"""From one measurement's raw readings and traces to its hum figures, method by method."""
+"""What the methods share on the way from raw readings and traces to figures."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -11,44 +8,22 @@ from humbench.analysis import formulas, uncertainty
 from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.disturbance import find_disturbance
 from humbench.analysis.formulas import decibels
-from humbench.analysis.sidebands import Sideband, carrier, line_sidebands, sideband
+from humbench.analysis.sidebands import sideband
 from humbench.analysis.tone import measure_tone, tone_gain
-from humbench.analysis.uncertainty import Budget
 from humbench.analysis.waveform import Hum, measure_hum
 from humbench.plan.model import Bench
-from humbench.sdk import Spectrum, Trace
+from humbench.sdk import Figures as Figures
+from humbench.sdk import Measurement as Measurement
+from humbench.sdk.methods import Readings
 
 _STEP_DIFFERS_DB = 0.5
 _VREF_REACH = 0.01  # how far Vref may lie from the fitted tone
 
 
-@dataclass
-class Measurement:
-    """What the instruments gave. A person at a screen gives readings where others give traces."""
-
-    readings: dict[str, Any] = field(default_factory=dict)
-    traces: dict[str, Trace] = field(default_factory=dict)
-    spectrum: Spectrum | None = None
-
-
-@dataclass
-class Figures:
-    readings: dict[str, Any]
-    hum_db: float
-    budget: Budget  # of the harmonic figure
-    harmonic_db: float | None = None
-    least_db: float | None = None  # given when hum_db is only an upper bound
-    biases_db: dict[str, float] = field(default_factory=dict)  # known, but left in hum_db
-    harmonics_db: list[float | None] | None = None
-    unaveraged_db: float | None = None  # the hum in one sweep, when the average lost it
-    disturbance: dict[str, float] | None = None
-    flags: list[str] = field(default_factory=list)
-
-
 def one_db_delta(measurement: Measurement, bench: Bench, line_hz: float) -> Figures:
-    readings = dict(measurement.readings)
+    readings = measurement.readings.copy()
     va, vb = readings["va_v"], readings["vb_v"]
-    hum = _hum(measurement, bench, line_hz, readings, "vpp_v")
+    hum = read_hum(measurement, bench, line_hz, readings, "vpp_v")
     figures = Figures(
         readings,
         formulas.one_db_delta_db(va, vb, readings["vpp_v"], bench.preamp_gain, bench.step_db),
@@ -62,16 +37,16 @@ def one_db_delta(measurement: Measurement, bench: Bench, line_hz: float) -> Figu
         figures.budget.add("step", step_error_db)
     if hum:
         carrier_v = formulas.carrier_volts(va, vb, bench.step_db) * bench.preamp_gain
-        _add_harmonics(figures, measurement, bench, hum, carrier_v, 0.0)
+        add_harmonics(figures, measurement, bench, hum, carrier_v, 0.0)
     return figures
 
 
 def differential_voltage(
     measurement: Measurement, bench: Bench, line_hz: float, analyzer_depth: float | None
 ) -> Figures:
-    readings = dict(measurement.readings)
+    readings = measurement.readings.copy()
     depth = readings["am_depth"] = analyzer_depth or bench.am_depth or formulas.REFERENCE_DEPTH
-    hum = _hum(measurement, bench, line_hz, readings, "vhum_v")
+    hum = read_hum(measurement, bench, line_hz, readings, "vhum_v")
     tone = hum and measure_tone(measurement.traces["reference_sweep"], line_hz, bench.filter, hum)
     if tone:
         screen_v = readings["vref_screen_v"] = float(np.ptp(measurement.traces["reference"].volts))
@@ -88,39 +63,13 @@ def differential_voltage(
         leak_db = decibels(2 * tone.seen_v / readings["vref_v"])
         figures.biases_db["reference"] = leak_db
         filter_db = -decibels(tone_gain(bench.filter))
-        _add_harmonics(figures, measurement, bench, hum, tone.amplitude_v / depth, filter_db)
-    return figures
-
-
-def sidebands(measurement: Measurement, bench: Bench, line_hz: float) -> Figures:
-    readings = dict(measurement.readings)
-    if measurement.spectrum:
-        readings["carrier_dbm"] = carrier(measurement.spectrum)[1]
-        found = line_sidebands(measurement.spectrum, line_hz)
-    else:
-        found = [
-            Sideband(dbm - readings["carrier_dbm"], -math.inf) for dbm in readings["sidebands_dbm"]
-        ]
-    readings["sidebands_dbc"] = [each.dbc for each in found]
-    levels = [each.dbc for each in found if each.dbc is not None]
-    least_db, most_db = formulas.sideband_bounds_db(
-        levels or [max(each.detectable_dbc for each in found)]
-    )
-    figures = Figures(readings, most_db, uncertainty.sidebands_budget(bench))
-    figures.harmonics_db = [
-        None if each.dbc is None else formulas.sideband_bounds_db([each.dbc])[1] for each in found
-    ]
-    if len(levels) != 1:
-        figures.least_db = least_db if levels else -math.inf
-        figures.flags.append("upper_bound")
-    noise = math.hypot(*(formulas.ratio_of(s.noise_dbc) for s in found if s.dbc is not None))
-    figures.budget.add("noise", decibels(1 + noise / formulas.ratio_of(most_db) * 4))
+        add_harmonics(figures, measurement, bench, hum, tone.amplitude_v / depth, filter_db)
     return figures
 
 
 def am_depth(measurement: Measurement) -> float | None:
     """The generator's true depth (A-21, A-22), or None if the analyzer shows no sidebands."""
-    readings: Mapping[str, Any] = measurement.readings
+    readings = measurement.readings
     if measurement.spectrum:
         dbc = sideband(measurement.spectrum, readings["tone_hz"]).dbc
     else:
@@ -128,8 +77,12 @@ def am_depth(measurement: Measurement) -> float | None:
     return None if dbc is None else formulas.depth_from_sideband(dbc)
 
 
-def _hum(
-    measurement: Measurement, bench: Bench, line_hz: float, readings: dict[str, Any], name: str
+def read_hum(
+    measurement: Measurement,
+    bench: Bench,
+    line_hz: float,
+    readings: Readings,
+    name: Literal["vpp_v", "vhum_v"],
 ) -> Hum | None:
     if "hum" not in measurement.traces:
         return None
@@ -139,7 +92,7 @@ def _hum(
     return hum
 
 
-def _add_harmonics(
+def add_harmonics(
     figures: Figures,
     measurement: Measurement,
     bench: Bench,
@@ -170,4 +123,4 @@ def _add_harmonics(
         lost_v := lost_hum_v(measurement.traces["hum"], single, hum.line_hz, bench.filter)
     ):
         figures.flags.append("averaging_loss")
-        figures.unaveraged_db = level_db(lost_v)
+        figures.most_db = level_db(lost_v)

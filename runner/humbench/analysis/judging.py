@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from humbench.analysis.figures import Figures
 from humbench.analysis.tone_check import WARNING_DB
-from humbench.analysis.uncertainty import COVERAGE_FACTOR, Budget, floor_uncertainty_db
+from humbench.analysis.uncertainty import floor_uncertainty_db
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
 from humbench.plan.model import Plan
+from humbench.sdk.methods import COVERAGE_FACTOR, Budget, Figures
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Judgement:
     budget: Budget
     verdict: Verdict
     flags: list[str]
+    guard_db: float
 
 
 def judge_point(
@@ -56,10 +57,10 @@ def judge_point(
     verdict = judge(
         round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor
     )
-    if (unaveraged_db := figures.unaveraged_db) is not None:
+    if (unaveraged_db := figures.most_db) is not None:
         # The truth can only be worse than the average, so a fail stands.
         lost_db = max(unaveraged_db - judged_db, 0.0)
         budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
         if verdict == "pass" and judge(unaveraged_db, limit_db, guard_db=guard_db) != "pass":
             verdict = "inconclusive"
-    return Judgement(judged_db, budget, verdict, flags)
+    return Judgement(judged_db, budget, verdict, flags, guard_db)

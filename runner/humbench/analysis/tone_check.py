@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from humbench.analysis import formulas
-from humbench.analysis.figures import Measurement
 from humbench.analysis.tone import measure_tone, tone_gain
 from humbench.analysis.waveform import measure_hum
 from humbench.plan.model import Bench
+from humbench.sdk import Measurement
 
 TOLERANCE_DB = 1.5  # the step's 0.1 dB alone may account for 0.8 dB
 WARNING_DB = 0.75

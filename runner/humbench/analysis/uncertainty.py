@@ -1,15 +1,13 @@
 """Uncertainty budgets by the GUM. Each entry is a standard uncertainty in dB."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from humbench.analysis.formulas import decibels, ratio_of, step_fraction
 from humbench.analysis.tone import tone_gain
 from humbench.analysis.waveform import Hum
 from humbench.plan.model import Bench, Filter
-
-COVERAGE_FACTOR = 2.0
+from humbench.sdk import Budget
 
 # Half-widths where the bench file gives none. The step's is from 7.12.2.2; the rest are ours.
 ASSUMED = {
@@ -27,27 +25,6 @@ _SCREEN_READING_DB = 0.5
 _RECTANGULAR = math.sqrt(3)
 _U_SHAPED = math.sqrt(2)
 _FLOOR_SHARE_CAP = 0.9
-
-
-@dataclass
-class Budget:
-    entries: dict[str, float] = field(default_factory=dict)
-    assumed: list[str] = field(default_factory=list)
-
-    @property
-    def expanded_db(self) -> float:
-        return COVERAGE_FACTOR * math.hypot(*self.entries.values())
-
-    def add(self, source: str, standard_db: float, *, assumed: bool = False) -> None:
-        self.entries[source] = math.hypot(self.entries.get(source, 0.0), standard_db)
-        if assumed and source not in self.assumed:
-            self.assumed.append(source)
-
-    def plus(self, others: Mapping[str, float]) -> "Budget":
-        budget = Budget(dict(self.entries), list(self.assumed))
-        for source, standard_db in others.items():
-            budget.add(source, standard_db)
-        return budget
 
 
 def one_db_delta_budget(bench: Bench) -> Budget:

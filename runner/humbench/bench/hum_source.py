@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
-from humbench.analysis.figures import Measurement
 from humbench.analysis.line_fit import LINE_TOLERANCE
 from humbench.analysis.signals import cycle_samples, thinned
 from humbench.bench.instruments import Instruments
@@ -14,7 +13,7 @@ from humbench.bench.retry import Implausible
 from humbench.bench.watch import Watch
 from humbench.plan.model import Plan
 from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
-from humbench.sdk import BenchFault, Oscilloscope, ScreenOscilloscope, Sweep, Trace
+from humbench.sdk import BenchFault, Measurement, Oscilloscope, ScreenOscilloscope, Sweep, Trace
 
 # The larger peak's share of half the screen. Hum is lopsided, and noise peaks vary.
 _AIM = 0.55
@@ -44,7 +43,7 @@ class HumSource:
     def gives_traces(self) -> bool:
         return isinstance(self._instruments["oscilloscope"], Oscilloscope)
 
-    def hum(self, into: Measurement, reading: str) -> None:
+    def hum(self, into: Measurement, reading: Literal["vpp_v", "vhum_v"]) -> None:
         plan = self._plan
         if not self.gives_traces:
             into.readings[reading] = self._read_screen(

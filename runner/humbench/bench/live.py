@@ -1,6 +1,7 @@
 """Everything that a clause of the procedure works with."""
 
-from humbench.analysis.figures import Measurement
+from typing import Any, cast
+
 from humbench.bench.chamber import ChamberControl
 from humbench.bench.hum_source import HumSource
 from humbench.bench.instruments import Instruments
@@ -12,6 +13,7 @@ from humbench.bench.rf import Rf
 from humbench.bench.watch import Watch
 from humbench.bench.windows import input_dbmv
 from humbench.plan.model import Plan
+from humbench.sdk import Measurement
 
 _RF_ROLES = ("generator", "attenuator", "voltmeter", "oscilloscope", "switch", "spectrum_analyzer")
 
@@ -49,4 +51,6 @@ class LiveBench:
         self.instruments.confirm(_RF_ROLES)
         self.watch.check()
         conditions = vars(self.watch.conditions)
-        measurement.readings.update({k: v for k, v in conditions.items() if v is not None})
+        measurement.readings.update(
+            cast(Any, {k: v for k, v in conditions.items() if v is not None})
+        )

@@ -1,18 +1,21 @@
 """Where the procedure reports: records to the disk, events to whoever listens."""
 
 import copy
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from humbench.bench.signals import SIGNAL_EXIT_BASE, StopGuard, Stopped
 from humbench.plugins import installed_plugins
-from humbench.sdk import BenchFault
+from humbench.record.journal import Line
+from humbench.results.format2.wording import kind_of, words_for
+from humbench.sdk import BenchFault, Event, Measurement
+from humbench.sdk.events import OwnEvent
 
 if TYPE_CHECKING:
-    from humbench.analysis.figures import Measurement
+    from humbench.results.format2.records import Record, Value
     from humbench.results.recorder import Recorder
 
-Listener = Callable[[Mapping[str, Any]], None]
+Listener = Callable[[Event], None]
 
 _SIGPIPE = 13  # Windows has no such signal, but scripts expect its exit code
 
@@ -28,14 +31,12 @@ class Logbook:
         self._listener = listener
         self._plugins = list(installed_plugins().manager.hook.humbench_event.get_hookimpls())
 
-    def note(
-        self, kind: str, measurement: "Measurement | None" = None, **fields: Any
-    ) -> dict[str, Any]:
+    def note(self, record: "Record", measurement: Measurement | None = None) -> Line:
         if self.recorder is None:
             return {}
         try:
             with self.guard.held():
-                return self.recorder.note(kind, measurement, **fields)
+                return self.recorder.note(record, measurement)
         except BenchFault:
             if not self.guard.ending:
                 raise
@@ -50,14 +51,22 @@ class Logbook:
         if self.recorder:
             self.recorder.check()
 
-    def emit(self, name: str, /, **fields: Any) -> None:
-        event = {"event": name, **fields, "simulated": self.simulated}
+    def publish(self, record: "Record", measurement: Measurement | None = None) -> None:
+        """Note it, and then show what it became."""
+        with self.guard.held():
+            self.tell({"event": record["type"], **self.note(record, measurement)})
+
+    def emit(self, event: OwnEvent) -> None:
+        self.tell(event)
+
+    def tell(self, event: Event) -> None:
+        event = {**event, "simulated": self.simulated}
         for plugin in list(self._plugins):
             try:
                 plugin.function(*[copy.deepcopy(event)] * len(plugin.argnames))
             except (Exception, SystemExit) as error:
                 self._plugins.remove(plugin)
-                self.warn(f"The listener {plugin.plugin_name} failed and is dropped: {error!r}")
+                self.find("listener_failed", plugin=plugin.plugin_name, error=repr(error))
         try:
             self._listener(event)
         except OSError as error:
@@ -68,6 +77,8 @@ class Logbook:
             if not self.guard.ending:
                 raise
 
-    def warn(self, text: str) -> None:
-        self.note("warning", text=text)
-        self.emit("warning", text=text)
+    def find(self, code: str, **values: "Value") -> None:
+        """A warning or a deviation. Each goes into the result."""
+        self.note({"type": "finding", "code": code, "values": values})
+        if kind_of(code) == "warning":
+            self.emit({"event": "warning", "code": code, "text": words_for(code, values)})

@@ -58,10 +58,10 @@ class Prompter:
 
     def _act(self, prompt: Prompt) -> float:
         assert self._virtual
-        self._logbook.emit("prompt", **prompt.fields(), automatic=True)
+        self._logbook.tell({"event": "prompt", **prompt.fields(), "automatic": True})
         reading = self._virtual.act(prompt)
         answer = "ok" if reading is None else f"{reading:.9g} {prompt.unit}"
-        self._logbook.note("prompt", prompt=prompt.fields(), asked_at=utc_now(), answer=answer)
+        self._note(prompt, utc_now(), answer)
         return math.nan if reading is None else reading
 
     def _converse(self, prompt: Prompt, understand: Callable[[str], float]) -> float:
@@ -72,18 +72,23 @@ class Prompter:
             try:
                 return understand(line)
             except UnitError as error:
-                self._logbook.emit("warning", text=f"That is no answer: {error}")
+                self._logbook.find("no_answer", problem=str(error))
         raise Stopped(f"No usable answer in {_MOST_TRIES} tries.", Exit.BENCH_FAULT)
 
     def _put(self, prompt: Prompt) -> str:
         asked_at, line = utc_now(), None
         try:
             self._answers.expect()
-            self._logbook.emit("prompt", **prompt.fields())
+            self._logbook.tell({"event": "prompt", **prompt.fields()})
             line = self._wait().strip()
         finally:
-            self._logbook.note("prompt", prompt=prompt.fields(), asked_at=asked_at, answer=line)
+            self._note(prompt, asked_at, line)
         return line
+
+    def _note(self, prompt: Prompt, asked_at: str, answer: str | None) -> None:
+        self._logbook.note(
+            {"type": "prompt", "prompt": prompt.fields(), "asked_at": asked_at, "answer": answer}
+        )
 
     def _wait(self) -> str:
         """A run waits for a person as long as it takes; a shutdown does not."""

@@ -47,8 +47,8 @@ class Retrier:
         for role in roles:
             if role in self._instruments.roles and role not in self._suspects:
                 self._suspects.append(role)
-        self._logbook.note("retry", step=step, cause=str(fault))
-        self._logbook.emit("retry", step=step, cause=str(fault))
+        self._logbook.note({"type": "retry", "step": step, "cause": str(fault)})
+        self._logbook.emit({"event": "retry", "step": step, "cause": str(fault)})
 
     def _once(self, action: Callable[[], Value]) -> Value:
         for role in list(self._suspects):

@@ -171,10 +171,8 @@ class Rf:
         at = format_quantity(self.frequency_hz or 0.0, "Hz")
         if lowest <= wanted <= window.high:
             self._window = replace(window, low=lowest)
-            self._logbook.warn(
-                f"At {at} the step attenuator is at its maximum, so the generator runs "
-                f"{window.aim - wanted:.1f} dB below the planned level. Add a fixed pad."
-            )
+            below_db = round(window.aim - wanted, 3)
+            self._logbook.find("low_level", frequency_hz=self.frequency_hz, below_db=below_db)
         elif wanted > window.high and window.high < window.ceiling:
             self._window = replace(window, high=window.ceiling)
         else:

@@ -2,13 +2,13 @@
 
 import threading
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any
 
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
 from humbench.bench.signals import Stopped
 from humbench.sdk import Watchdog
+from humbench.sdk.events import Safety
 
 ORDER = ("load", "supply", "generator", "chamber")
 _PAUSES_S = (0.0, 0.1, 0.5)  # before each try
@@ -23,43 +23,37 @@ _DUTIES = {
 }
 
 
-@dataclass
-class Safety:
-    role: str
-    state: Literal["confirmed", "manual", "unconfirmed"] = "unconfirmed"
-    cause: str | None = None
-
-    def fields(self) -> dict[str, Any]:
-        return {**asdict(self), "duty": _DUTIES[self.role]}
-
-
 def make_safe(
     instruments: Instruments, logbook: Logbook, stop: Mapping[str, Any] | None = None
 ) -> list[Safety]:
     """Everything programmable first, and then a prompt for each thing that is manual."""
-    outcomes = [Safety(role) for role in ORDER if role in instruments.roles]
+    outcomes = [
+        Safety(role=role, state="unconfirmed", cause=None, duty=_DUTIES[role])
+        for role in ORDER
+        if role in instruments.roles
+    ]
     with logbook.guard.held():
         _secure_programmable(
-            instruments, [each for each in outcomes if not instruments.is_manual(each.role)]
+            instruments, [each for each in outcomes if not instruments.is_manual(each["role"])]
         )
     if stop:  # the operator should know why, before being asked to switch off
-        logbook.emit("stop", reason=stop["reason"], exit_code=stop["exit_code"])
+        logbook.emit({"event": "stop", "reason": stop["reason"], "exit_code": stop["exit_code"]})
     for outcome in outcomes:
-        if instruments.is_manual(outcome.role):
+        if instruments.is_manual(outcome["role"]):
             try:
-                _secure(instruments, outcome.role)
-                outcome.state = "manual"
+                _secure(instruments, outcome["role"])
+                outcome["state"] = "manual"
             except (Exception, Stopped):
                 if not logbook.guard.ending:
                     raise
-                outcome.cause = "it is worked by hand, and nobody answered"
+                outcome["cause"] = "it is worked by hand, and nobody answered"
     return outcomes
 
 
 def _secure_programmable(instruments: Instruments, outcomes: list[Safety]) -> None:
     workers = []
     for outcome in outcomes:
-        outcome.cause = "its driver did not return"
+        outcome["cause"] = "its driver did not return"
         worker = threading.Thread(target=_persist, args=(instruments, outcome), daemon=True)
         try:
             worker.start()
@@ -67,7 +61,7 @@ def _secure_programmable(instruments: Instruments, outcomes: list[Safety]) -> No
             _persist(instruments, outcome)
             continue
         worker.join(_HEAD_START_S)
-        workers.append((worker, instruments.bench.instruments[outcome.role].timeout_s))
+        workers.append((worker, instruments.bench.instruments[outcome["role"]].timeout_s))
     for worker, timeout_s in workers:
         worker.join(max(_LONGEST_TIMEOUTS * timeout_s, 10.0))
 
@@ -77,12 +71,12 @@ def _persist(instruments: Instruments, outcome: Safety) -> None:
         try:
             if pause_s:
                 instruments.clock.sleep(pause_s)
-            _secure(instruments, outcome.role)
+            _secure(instruments, outcome["role"])
         except BaseException as error:  # whatever a driver does, the others are not skipped
-            outcome.cause = str(error) or repr(error)
-            instruments.connected.discard(outcome.role)
+            outcome["cause"] = str(error) or repr(error)
+            instruments.connected.discard(outcome["role"])
         else:
-            outcome.state, outcome.cause = "confirmed", None
+            outcome["state"], outcome["cause"] = "confirmed", None
             return
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from humbench.analysis import figures, sidebands
-from humbench.analysis.figures import Measurement
+from humbench.analysis import sidebands
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Implausible
-from humbench.sdk import BenchFault, ScreenAnalyzer, Spectrum
+from humbench.sdk import BenchFault, Measurement, ScreenAnalyzer, Spectrum
 
 _SEARCH = (20e3, 100.0)  # span and resolution: the two instruments may be a few ppm apart
 _CLOSE_IN = (2400.0, 3.0)
@@ -20,31 +19,31 @@ _CREDIBLE_DEPTHS = (0.001, 0.02)
 _TONE_ON_50_HZ = 425.0
 
 
-def has_analyzer(station: LiveBench) -> bool:
-    if "spectrum_analyzer" not in station.instruments.roles:
+def has_analyzer(live: LiveBench, hz: float) -> bool:
+    if "spectrum_analyzer" not in live.instruments.roles:
         return False
-    band = station.bench.instruments["spectrum_analyzer"].frequency_range_hz
-    return band is None or band[0] <= (station.rf.frequency_hz or 0.0) <= band[1]
+    band = live.bench.instruments["spectrum_analyzer"].frequency_range_hz
+    return band is None or band[0] <= hz <= band[1]
 
 
-def carrier_dbm(station: LiveBench) -> float:
-    analyzer = station.instruments["spectrum_analyzer"]
+def carrier_dbm(live: LiveBench) -> float:
+    analyzer = live.instruments["spectrum_analyzer"]
     if isinstance(analyzer, ScreenAnalyzer):
-        return analyzer.read_level(station.rf.frequency_hz or 0.0, 0.0)
-    return _find_carrier(station)[1]
+        return analyzer.read_level(live.rf.frequency_hz or 0.0, 0.0)
+    return _find_carrier(live)[1]
 
 
-def read_sidebands(station: LiveBench, into: Measurement, offsets_hz: Sequence[float]) -> None:
+def read_sidebands(live: LiveBench, into: Measurement, offsets_hz: Sequence[float]) -> None:
     """A trace where the analyzer gives one; otherwise a marker at each of these offsets."""
-    analyzer, hz = station.instruments["spectrum_analyzer"], station.rf.frequency_hz or 0.0
+    analyzer, hz = live.instruments["spectrum_analyzer"], live.rf.frequency_hz or 0.0
     if isinstance(analyzer, ScreenAnalyzer):
-        carrier = into.readings["carrier_dbm"] = carrier_dbm(station)
+        carrier = into.readings["carrier_dbm"] = carrier_dbm(live)
         levels = into.readings["sidebands_dbm"] = [analyzer.read_level(hz, at) for at in offsets_hz]
         if max(levels) >= carrier:
             raise Implausible("A sideband was read as no lower than the carrier.")
         return
-    center_hz, dbm = _find_carrier(station)
-    spectrum = _sweep(station, center_hz, *_CLOSE_IN, round(dbm + _HEADROOM_DB))
+    center_hz, dbm = _find_carrier(live)
+    spectrum = _sweep(live, center_hz, *_CLOSE_IN, round(dbm + _HEADROOM_DB))
     found_hz, found_dbm = sidebands.carrier(spectrum)
     end_hz = spectrum.start_hz + spectrum.step_hz * (spectrum.dbm.size - 1)
     reach_hz = min(found_hz - spectrum.start_hz, end_hz - found_hz)
@@ -56,34 +55,36 @@ def read_sidebands(station: LiveBench, into: Measurement, offsets_hz: Sequence[f
     into.spectrum = spectrum
 
 
-def measure_depth(station: LiveBench, va: float) -> Measurement:
+def measure_depth(live: LiveBench, va: float) -> Measurement:
     """A-21 and A-22."""
-    measurement = station.new_measurement(va)
-    tone_hz = _TONE_ON_50_HZ if station.plan.line_hz == 50 else REFERENCE_TONE_HZ
+    measurement = live.new_measurement(va)
+    tone_hz = _TONE_ON_50_HZ if live.plan.line_hz == 50 else REFERENCE_TONE_HZ
     measurement.readings["tone_hz"] = tone_hz
-    with station.rf.modulated(tone_hz):
-        read_sidebands(station, measurement, [tone_hz])
-        station.instruments.confirm(["generator", "spectrum_analyzer"])
-    depth = figures.am_depth(measurement)
+    with live.rf.modulated(tone_hz):
+        read_sidebands(live, measurement, [tone_hz])
+        live.instruments.confirm(["generator", "spectrum_analyzer"])
+    return measurement
+
+
+def require_credible(depth: float | None) -> None:
     if depth is None or not _CREDIBLE_DEPTHS[0] <= depth <= _CREDIBLE_DEPTHS[1]:
         shown = "no AM" if depth is None else f"{depth:.3%} AM"
         raise BenchFault(
             f"8.6: the spectrum analyzer shows {shown} where 0.5 % was set. Check the generator's "
             "AM option, its master modulation switch, and the unit in which it takes the depth."
         )
-    return measurement
 
 
-def _find_carrier(station: LiveBench) -> tuple[float, float]:
-    hz = station.rf.frequency_hz or 0.0
-    return sidebands.carrier(_sweep(station, hz, *_SEARCH, _SEARCH_REFERENCE_DBM))
+def _find_carrier(live: LiveBench) -> tuple[float, float]:
+    hz = live.rf.frequency_hz or 0.0
+    return sidebands.carrier(_sweep(live, hz, *_SEARCH, _SEARCH_REFERENCE_DBM))
 
 
 def _sweep(
-    station: LiveBench, center_hz: float, span_hz: float, resolution_hz: float, reference_dbm: float
+    live: LiveBench, center_hz: float, span_hz: float, resolution_hz: float, reference_dbm: float
 ) -> Spectrum:
-    station.watch.tick()
-    analyzer = station.instruments["spectrum_analyzer"]
+    live.watch.tick()
+    analyzer = live.instruments["spectrum_analyzer"]
     spectrum: Spectrum = analyzer.sweep(center_hz, span_hz, resolution_hz, reference_dbm)
     if not sidebands.carrier_to_noise_db(spectrum) >= _LEAST_CARRIER_TO_NOISE_DB:
         raise Implausible(

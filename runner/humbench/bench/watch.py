@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any, cast
 
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
@@ -87,12 +88,14 @@ class Watch:
 
     def report(self, reason: str, remaining_s: float | None) -> None:
         """An event at every step, so that a closed pipe is noticed; a record once a minute."""
-        now_s = self._instruments.clock.now()
+        now_s, conditions = self._instruments.clock.now(), cast(Any, vars(self.conditions))
         if reason != self._recorded[0] or now_s - self._recorded[1] >= _RECORD_EVERY_S:
             self._recorded = reason, now_s
-            self._logbook.note("conditions", during=reason, **vars(self.conditions))
+            self._logbook.note(cast(Any, {"type": "conditions", "during": reason, **conditions}))
         remaining_s = None if remaining_s is None else round(remaining_s, 1)
-        self._logbook.emit("wait", reason=reason, remaining_s=remaining_s, **vars(self.conditions))
+        self._logbook.tell(
+            {"event": "wait", "reason": reason, "remaining_s": remaining_s, **conditions}
+        )
 
     def require_on(self, role: str) -> None:
         if not self._instruments[role].output_is_on():

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.procedure.runs import start_run
+    from humbench.procedure.session import start_run
 
     with resources.as_file(resources.files("humbench.plans") / "demo.yaml") as plan:
         code = attend(arguments, partial(start_run, plan, "sim", arguments.out, None))

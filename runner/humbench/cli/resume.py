@@ -15,6 +15,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.procedure.runs import resume_run
+    from humbench.procedure.session import resume_run
 
     return attend(arguments, partial(resume_run, arguments.run))

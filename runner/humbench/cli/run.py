@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.procedure.runs import start_run
+    from humbench.procedure.session import start_run
 
     run = partial(start_run, arguments.plan, arguments.bench, arguments.out, arguments.serial)
     return attend(arguments, run)

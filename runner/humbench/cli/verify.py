@@ -1,6 +1,7 @@
 """Check a run with no instruments: each file's hash, and each result from the raw readings.
 
-Exits 1, and names what differs, if the run does not verify.
+Exits 1, and names what differs, if the run does not verify. Exits 4 if the hashes hold but a
+method's plug-in is missing.
 """
 
 import argparse
@@ -36,12 +37,14 @@ def execute(arguments: argparse.Namespace) -> int:
     audit = verify_run(arguments.run, digest=digest, key=arguments.key)
     console = make_console()
     if audit.differences or audit.result is None:
-        console.print(plain(f"DOES NOT VERIFY: {arguments.run}", "bold red"), soft_wrap=True)
+        undecided = audit.not_recomputed and audit.not_recomputed in audit.differences[0]
+        lead = "CANNOT RECOMPUTE" if undecided else "DOES NOT VERIFY"
+        console.print(plain(f"{lead}: {arguments.run}", "bold red"), soft_wrap=True)
         for difference in audit.differences[:_MOST_SHOWN]:
             console.print(plain(f"- {difference}"), soft_wrap=True)
         if len(audit.differences) > _MOST_SHOWN:
             console.print(f"... and {len(audit.differences) - _MOST_SHOWN} more")
-        return Exit.FAIL
+        return Exit.INCONCLUSIVE if undecided else Exit.FAIL
     if only_digest:
         print(audit.digest)
         return Exit.OK

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, read_plan
 from humbench.plan.model import Bench, Plan
-from humbench.plan.points import cablings, expand, required_roles
+from humbench.plan.needs import required_roles
+from humbench.plan.points import cablings, expand
 from humbench.plan.timing import Timing, estimate, floor_places
 from humbench.plan.wiring import jumper_steps, wiring
 

@@ -5,14 +5,14 @@ from decimal import Decimal
 from humbench.parsing.entries import Entry
 from humbench.parsing.units import exact, format_quantity
 from humbench.plan.model import Plan
-from humbench.plan.points import required_roles
+from humbench.plan.needs import methods_using, required_roles
 from humbench.plan.wiring import wiring
 
 _REASONS = {
     "load": "its DUT passes power",
     "power_analyzer": "its DUT passes power",
     "chamber": "it has temperatures",
-    "spectrum_analyzer": "it uses the sidebands method",
+    "spectrum_analyzer": "its method reads sidebands",
 }
 # Percent of current to spare, and the clause that asks for it.
 _MARGINS = {"combiners": (50, "7.3.4"), "cable": (50, "7.9.2"), "supply": (30, "7.6.3")}
@@ -30,9 +30,9 @@ def check_fitness(plan: Plan, plan_file: str, bench: Entry) -> None:
                 at_key=True,
             )
     trigger_output = instruments["generator"]["trigger_output"]
-    if trigger_output.get() is False and "differential-voltage" in plan.methods:
+    if trigger_output.get() is False and (by_tone := methods_using(plan, "tone")):
         trigger_output.report(
-            f"{plan_file} uses differential-voltage, which triggers on the generator's AM tone; "
+            f"{plan_file} uses {by_tone[0]}, which triggers on the generator's AM tone; "
             "wire the tone to the oscilloscope's trigger, or use one-db-delta"
         )
     parts = {role: instruments[role] for role in roles}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, Protocol
 
-Method = Literal["one-db-delta", "differential-voltage", "sidebands"]
 PortKind = Literal["rf", "power", "rf+power"]
 Band = tuple[float, float]
 
@@ -59,7 +58,7 @@ class Plan:
     name: str
     dut: Dut
     paths: tuple[SignalPath, ...]
-    methods: tuple[Method, ...]
+    methods: tuple[str, ...]
     supply_v: float
     line_hz: float
     currents_a: tuple[float, ...] = ()
@@ -82,7 +81,8 @@ class Point:
     frequency_hz: float
     current_a: float | None
     temperature_c: float | None
-    method: Method
+    method: str
+    supply_v: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ from typing import Any
 
 from humbench.parsing.entries import Entry
 from humbench.parsing.problems import quoted, suggestion
+from humbench.parsing.schema import load_schema
 from humbench.parsing.units import exact, format_quantity
 from humbench.plan.limits_reader import check_limits, read_limits
 from humbench.plan.model import Dut, Level, Plan, PortKind, SignalPath
+from humbench.plan.needs import installed_methods
 from humbench.plan.points import MOST_POINTS, count_points
 
 _LINE_FREQUENCIES = (50.0, 60.0)
@@ -29,13 +31,11 @@ def build_plan(root: Entry, source: bytes) -> Plan:
     dut = _read_dut(root["dut"])
     _check_currents(root, dut)
     _check_ratings(root, dut)
-    method = root["method"]
-    methods = method.sound_items() if method.value is list else [method.get("one-db-delta")]
     plan = Plan(
         name=root["name"].get(""),
         dut=dut,
         paths=_read_paths(root),
-        methods=tuple(dict.fromkeys(methods)),
+        methods=_read_methods(root["method"]),
         supply_v=root["supply"]["voltage"].get(0.0),
         line_hz=root["supply"]["frequency"].get(60.0),
         currents_a=tuple(sorted(set(root["currents"].sound_items()))),
@@ -55,6 +55,20 @@ def build_plan(root: Entry, source: bytes) -> Plan:
         )
     check_limits(root, plan)
     return plan
+
+
+def _read_methods(method: Entry) -> tuple[str, ...]:
+    """The plug-ins are loaded only for a name that is not built in."""
+    entries = list(method) if method.value is list else [method]
+    built_in = load_schema("plan.schema.json#/definitions/method")["examples"]
+    for entry in entries:
+        name = entry.get()
+        if name is not None and name not in built_in and name not in installed_methods():
+            entry.reject(
+                f"{quoted(name)} is not an installed method; "
+                + suggestion(name, installed_methods())
+            )
+    return tuple(dict.fromkeys(entry.get() for entry in entries if entry.get()))
 
 
 def _read_dut(dut: Entry) -> Dut:

@@ -1,6 +1,7 @@
 """A plan's points, in the order that needs the fewest cable changes and soaks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from humbench.plan.model import Plan, Point, SignalPath
 
@@ -13,7 +14,7 @@ def expand(plan: Plan, switch_ports: Collection[str] = ()) -> list[Point]:
     currents: list[float | None] = [*sorted(plan.currents_a)] or [None]
     for cabling in cablings(plan, switch_ports):
         points += (
-            Point(name, frequency, current, temperature, method)
+            Point(name, frequency, current, temperature, method, plan.supply_v)
             for temperature in temperatures
             for name, frequencies in [(path.name, sorted(path.frequencies_hz)) for path in cabling]
             for current in currents
@@ -54,12 +55,7 @@ def limit_for(plan: Plan, point: Point) -> float | None:
     )
 
 
-def required_roles(plan: Plan) -> set[str]:
-    roles = {"generator", "oscilloscope", "voltmeter", "attenuator", "supply"}
-    if plan.dut.power_to is not None:
-        roles |= {"load", "power_analyzer"}
-    if plan.temperatures_c:
-        roles.add("chamber")
-    if "sidebands" in plan.methods:
-        roles.add("spectrum_analyzer")
-    return roles
+def point_key(entry: Mapping[str, Any], default_supply_v: float) -> Point:
+    """Which point a result's entry is. Entries of format 1 leave the supply to their plan."""
+    place = entry["path"], entry["frequency_hz"], entry["current_a"], entry["temperature_c"]
+    return Point(*place, entry["method"], entry.get("supply_v", default_supply_v))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from humbench.plan.model import Bench, Method, Plan, Point
+from humbench.plan.model import Bench, Plan, Point
+from humbench.plan.needs import installed_methods, methods_using
 from humbench.plan.points import cablings
 from humbench.plan.wiring import jumper_is_powered
 
@@ -38,13 +39,13 @@ def long_record_s(plan: Plan) -> float:
     return (max(plan.averages, 8) + 1) / plan.line_hz
 
 
-def method_seconds(plan: Plan, method: Method) -> float:
-    if method == "sidebands":
-        return _LEVEL_AND_RANGE_S + _SPECTRUM_S
-    # Each sweep waits for the next line cycle.
-    sweeps_s = plan.averages * (math.floor(HUM_WINDOW_S * plan.line_hz + 1e-9) + 1) / plan.line_hz
-    hum_s = _LEVEL_AND_RANGE_S + (long_record_s(plan) if plan.acquisition == "fast" else sweeps_s)
-    return hum_s + (_reference_seconds(plan) if method == "differential-voltage" else 0.0)
+def method_seconds(plan: Plan, method: str) -> float:
+    seconds = {
+        "hum": _hum_seconds(plan),
+        "tone": _reference_seconds(plan),
+        "sidebands": _SPECTRUM_S,
+    }
+    return _LEVEL_AND_RANGE_S + sum(seconds[use] for use in installed_methods()[method].uses)
 
 
 def floor_places(plan: Plan, points: Iterable[Point]) -> list[tuple[float | None, float]]:
@@ -76,9 +77,9 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
         return Timing(0.0, 0.0, 0.0, 0.0)
     spectrum_s = _SPECTRUM_S if "spectrum_analyzer" in bench.instruments else 0.0
     places = floor_places(plan, points)
-    floor_s = len(places) * method_seconds(plan, "one-db-delta") + _POWER_ON_S
+    floor_s = len(places) * (_LEVEL_AND_RANGE_S + _hum_seconds(plan)) + _POWER_ON_S
     floor_s += _CURRENT_CHANGE_S * len({amps for amps, _ in places if amps})
-    if "differential-voltage" in plan.methods:
+    if methods_using(plan, "tone"):
         floor_s += spectrum_s * len({hz for _, hz in places})
 
     cabling = cabling_numbers(plan, bench)
@@ -93,6 +94,13 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
         waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
     calibration_s = _CALIBRATION_S + _reference_seconds(plan) + spectrum_s
     return Timing(calibration_s, floor_s, points_s, waiting_s)
+
+
+def _hum_seconds(plan: Plan) -> float:
+    if plan.acquisition == "fast":
+        return long_record_s(plan)
+    # Each sweep waits for the next line cycle.
+    return plan.averages * (math.floor(HUM_WINDOW_S * plan.line_hz + 1e-9) + 1) / plan.line_hz
 
 
 def _reference_seconds(plan: Plan) -> float:

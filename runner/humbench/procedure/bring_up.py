@@ -8,12 +8,13 @@ from humbench.bench.instruments import MANUAL, Instruments
 from humbench.bench.live import LiveBench
 from humbench.bench.opening import OpenBench
 from humbench.bench.retry import Final
-from humbench.bench.safe_state import ORDER, Safety, make_safe
+from humbench.bench.safe_state import ORDER, make_safe
 from humbench.bench.windows import generator_dbm
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Bench, Plan
-from humbench.plan.points import required_roles
+from humbench.plan.needs import required_roles
 from humbench.sdk import SIMULATED_MARK, OutOfRange, WrongInstrument
+from humbench.sdk.events import InstrumentFacts, Safety
 
 
 def working_roles(plan: Plan, bench: Bench) -> set[str]:
@@ -31,19 +32,19 @@ def idle_outputs(plan: Plan, bench: Bench) -> set[str]:
     return (present & set(ORDER)) - working_roles(plan, bench)
 
 
-def bring_up(opened: OpenBench, station: LiveBench, known: Mapping[str, Mapping[str, Any]]) -> None:
+def bring_up(opened: OpenBench, live: LiveBench, known: Mapping[str, Mapping[str, Any]]) -> None:
     """`known` has the instruments of a run's earlier sessions, by role."""
-    instruments, plan = opened.instruments, station.plan
+    instruments, plan = opened.instruments, live.plan
     idle = idle_outputs(plan, instruments.bench)
     _require_safe(opened, make_safe(instruments, opened.logbook), idle)
     for role in instruments.roles:
         if role not in idle:
-            station.attempt(f"connecting to the {role}", partial(_prepare, instruments, role))
+            live.attempt(f"connecting to the {role}", partial(_prepare, instruments, role))
             _introduce(opened, role, known.get(role))
     _require_reach(plan, instruments)
 
 
-def describe(instruments: Instruments, role: str) -> dict[str, Any]:
+def describe(instruments: Instruments, role: str) -> InstrumentFacts:
     due = instruments.bench.instruments[role].calibration_due
     return {
         "driver": instruments.drivers.get(role, MANUAL),
@@ -54,16 +55,14 @@ def describe(instruments: Instruments, role: str) -> dict[str, Any]:
 
 
 def _require_safe(opened: OpenBench, outcomes: list[Safety], idle: set[str]) -> None:
-    opened.logbook.note("safe_state", outcomes=[outcome.fields() for outcome in outcomes])
+    opened.logbook.note({"type": "safe_state", "outcomes": outcomes})
     for outcome in outcomes:
-        if outcome.state == "unconfirmed" and outcome.role in idle:
-            opened.instruments.roles.remove(outcome.role)
-            opened.logbook.warn(
-                f"The {outcome.role}, which this plan does not use, could not be reached to make "
-                f"it safe. {outcome.fields()['duty']} by hand. Cause: {outcome.cause}"
-            )
-        elif outcome.state == "unconfirmed":
-            raise Final(f"The {outcome.role} cannot be made safe. {outcome.cause}")
+        if outcome["state"] == "unconfirmed" and outcome["role"] in idle:
+            opened.instruments.roles.remove(outcome["role"])
+            role, duty, cause = outcome["role"], outcome["duty"], outcome["cause"]
+            opened.logbook.find("idle_unreachable", role=role, duty=duty, cause=cause)
+        elif outcome["state"] == "unconfirmed":
+            raise Final(f"The {outcome['role']} cannot be made safe. {outcome['cause']}")
 
 
 def _prepare(instruments: Instruments, role: str) -> None:
@@ -89,8 +88,10 @@ def _introduce(opened: OpenBench, role: str, before: Mapping[str, Any] | None) -
         opened.locks.take_identity(role, instruments.resource(role), identity)
     if role == "supply":
         instrument["waveform"] = instruments.supply.waveform()
-    logbook.note("instrument", role=role, instrument=instrument, simulated=simulated)
-    logbook.emit("instrument", role=role, **instrument)
+    logbook.note(
+        {"type": "instrument", "role": role, "instrument": instrument, "simulated": simulated}
+    )
+    logbook.emit({"event": "instrument", "role": role, **instrument})
 
 
 def _require_reach(plan: Plan, instruments: Instruments) -> None:

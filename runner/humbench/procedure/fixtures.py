@@ -26,52 +26,57 @@ _MOST_OUTPUT_READINGS = 4
 _SAFE_TO_TOUCH_C = (0.0, 45.0)
 
 
+def middle_frequency(path: SignalPath) -> float:
+    """8.4.2: the one most surely within the DUT's range."""
+    return sorted(path.frequencies_hz)[len(path.frequencies_hz) // 2]
+
+
 class Fixtures:
-    def __init__(self, station: LiveBench) -> None:
-        self._station = station
+    def __init__(self, live: LiveBench) -> None:
+        self._live = live
         self._position: int | None = None
         self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
-        station.retrier.restorers["switch"] = self._select
+        live.retrier.restorers["switch"] = self._select
 
     def connect_dut(self, path: SignalPath) -> None:
-        station = self._station
-        steps = wiring(station.plan.dut, path, station.bench.switch_ports).steps()
+        live = self._live
+        steps = wiring(live.plan.dut, path, live.bench.switch_ports).steps()
         self._recable(f"Connect the DUT for the path {path.name}.", steps, path.name)
 
     def connect_jumper(self, like: SignalPath) -> None:
         """With no DUT to overdrive, the generator may pass max_input once nothing else is left."""
-        station = self._station
-        self._recable("Put the jumper in place of the DUT.", jumper_steps(station.plan.dut), None)
+        live = self._live
+        self._recable("Put the jumper in place of the DUT.", jumper_steps(live.plan.dut), None)
         self._enter(like, replace(self._working_window(like), ceiling=math.inf))
 
     def set_level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         """8.4.3 and 8.4.4: the DUT at its planned level, the detector at its operating point."""
-        station, level = self._station, path.level
-        station.attempt(
-            f"setting the level of {path.name}", lambda: self._level(path, hz, detector_v)
+        live, level = self._live, path.level
+        live.attempt(f"setting the level of {path.name}", lambda: self._level(path, hz, detector_v))
+        live.logbook.note(
+            {
+                "type": "level",
+                "path": path.name,
+                "frequency_hz": hz,
+                "input_dbmv": round(input_dbmv(live.rf.dbm, live.bench), 2),
+                "planned_output_dbmv": level.output_dbmv,
+                "attenuation_db": live.rf.attenuation_db,
+            }
         )
-        station.logbook.note(
-            "level",
-            path=path.name,
-            frequency_hz=hz,
-            input_dbmv=round(input_dbmv(station.rf.dbm, station.bench), 2),
-            planned_output_dbmv=level.output_dbmv,
-            attenuation_db=station.rf.attenuation_db,
-        )
-        station.rf.use(self._working_window(path))
+        live.rf.use(self._working_window(path))
 
     def _recable(self, what: str, steps: list[str], path: str | None) -> None:
-        station = self._station
-        station.power.off()
-        station.attempt("switching the RF off", station.rf.off)
-        celsius = station.climate.target_c
+        live = self._live
+        live.power.off()
+        live.attempt("switching the RF off", live.rf.off)
+        celsius = live.climate.target_c
         if celsius is not None and not _SAFE_TO_TOUCH_C[0] <= celsius <= _SAFE_TO_TOUCH_C[1]:
             steps = [f"CAUTION: the DUT is at {celsius:g} °C. Wear gloves.", *steps]
         text = "\n".join([f"Power and RF are off. {what}", *(f"- {step}" for step in steps)])
-        station.prompter.tell(Prompt("connect", text, "dut" if path else "jumper", path))
+        live.prompter.tell(Prompt("connect", text, "dut" if path else "jumper", path))
 
     def _level(self, path: SignalPath, hz: float, detector_v: float) -> None:
-        rf, bench = self._station.rf, self._station.bench
+        rf, bench = self._live.rf, self._live.bench
         ceiling = ceiling_dbm(path.level.max_input_dbmv, bench)
         nominal = self._nominal(path)
         self._enter(
@@ -106,19 +111,19 @@ class Fixtures:
     def _enter(self, path: SignalPath, window: Window) -> None:
         level = path.level
         expected_dbmv = level.output_dbmv or level.input_dbmv or level.max_input_dbmv
-        self._station.rf.enter(window, expected_dbmv + _POST_AMPLIFIER_GAIN_DB - _DETECTOR_DBMV)
+        self._live.rf.enter(window, expected_dbmv + _POST_AMPLIFIER_GAIN_DB - _DETECTOR_DBMV)
 
     def _nominal(self, path: SignalPath) -> float | None:
         if path.level.input_dbmv is None:
             return self._nominal_dbm.get(path.name)
-        return generator_dbm(path.level.input_dbmv, self._station.bench)
+        return generator_dbm(path.level.input_dbmv, self._live.bench)
 
     def _close(self, nominal: float, ceiling: float) -> Window:
-        return close_window(nominal, ceiling, self._station.instruments.attenuator.steps()[0])
+        return close_window(nominal, ceiling, self._live.instruments.attenuator.steps()[0])
 
     def _working_window(self, path: SignalPath) -> Window:
         """With the attenuator left alone, levelling at the detector holds the DUT's output."""
-        instruments = self._station.instruments
+        instruments = self._live.instruments
         nominal, ceiling = (
             self._nominal(path),
             ceiling_dbm(path.level.max_input_dbmv, instruments.bench),
@@ -132,16 +137,16 @@ class Fixtures:
 
     def _select(self) -> None:
         if self._position is not None:
-            self._station.instruments["switch"].select(self._position)
+            self._live.instruments["switch"].select(self._position)
 
     def _read_output_dbmv(self) -> float:
-        station = self._station
-        loss_db = station.bench.test_point_loss_db
-        if loss_db is not None and spectrum.has_analyzer(station):
-            return spectrum.carrier_dbm(station) + loss_db + DBMV_ABOVE_DBM
+        live = self._live
+        loss_db = live.bench.test_point_loss_db
+        if loss_db is not None and spectrum.has_analyzer(live, live.rf.frequency_hz or 0.0):
+            return spectrum.carrier_dbm(live) + loss_db + DBMV_ABOVE_DBM
         text = (
             "Read the DUT's output level at the RF test point, allowing for the test point's loss."
         )
-        return station.prompter.ask(
+        return live.prompter.ask(
             Prompt("read", text, role="test_point", quantity="level", unit="dBmV")
         )

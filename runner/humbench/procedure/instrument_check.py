@@ -16,7 +16,7 @@ def check_instruments(bench: Bench, frontend: Frontend) -> list[dict[str, Any]]:
     with open_bench(bench, None, roles, frontend) as opened:
         instruments = opened.instruments
         opened.lock_instruments()
-        faults = {each.role: each.cause for each in make_safe(instruments, opened.logbook)}
+        faults = {each["role"]: each["cause"] for each in make_safe(instruments, opened.logbook)}
         with opened.logbook.guard.armed():
             for role in roles:
                 faults[role] = faults.get(role) or _exercise(instruments, role)

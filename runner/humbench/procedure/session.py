@@ -1,33 +1,49 @@
 """One session of a run, from a safe bench to a safe bench and a sealed folder."""
 
+import contextlib
 import platform
+import re
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from humbench.bench.live import LiveBench
+from humbench.bench.locks import Locks
 from humbench.bench.logbook import Logbook
 from humbench.bench.opening import Frontend, OpenBench, open_bench
-from humbench.bench.safe_state import Safety, make_safe
+from humbench.bench.safe_state import make_safe
 from humbench.bench.signals import Stopped
-from humbench.errors import VERDICT_EXITS, Exit
+from humbench.errors import VERDICT_EXITS, BadInput, Exit
+from humbench.plan.files import read_both
 from humbench.plan.model import Bench, Plan
+from humbench.plan.needs import installed_methods
+from humbench.plan.timing import estimate
 from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, working_roles
-from humbench.procedure.unit import Sequencer
-from humbench.record.journal import Record
-from humbench.record.provenance import login_name, software_versions
-from humbench.results.recorder import Recorder
+from humbench.procedure.calibration import calibrate
+from humbench.procedure.fixtures import Fixtures
+from humbench.procedure.progress import Progress
+from humbench.procedure.unit import measure_unit
+from humbench.record.layout import DamagedRun, require_run_folder
+from humbench.record.provenance import login_name, plan_origin, software_versions
+from humbench.results.format2.records import Stop, Subject, Who
+from humbench.results.recorder import Recorder, Unfinished, require_unused
+from humbench.results.result_file import Result, whole
 from humbench.results.stored import UNSEALED, StoredRun
 from humbench.sdk import BenchFault
+from humbench.sdk.events import EndEvent, Safety
+
+_LONGEST_NAME_PART = 40
+_MOST_NAMESAKES = 100
 
 
 @dataclass(frozen=True)
 class Outcome:
     folder: Path
-    result: Mapping[str, Any]
+    result: Result
     digest: str
     exit_code: int
     signal_number: int | None = None  # of the signal that stopped the run
@@ -44,12 +60,63 @@ class Session:
     write_report: Callable[[StoredRun, Path], None] | None = None
 
 
-def conduct(
+def start_run(
+    plan_path: Path,
+    bench_path: str | Path,
+    folder: Path | None,
+    serial: str | None,
+    session: Session,
+) -> Outcome:
+    plan, bench = read_both(plan_path, bench_path, installed_plugins())
+    subject = Subject(serial=serial, plan=plan_origin(plan_path))
+    with Locks() as locks:
+        if folder is None:
+            folder = fresh_folder(locks, plan.dut.model, serial, bench.simulation is not None)
+        require_unused(folder)
+        locks.take_folder(folder)
+        create = partial(Recorder.create, folder, plan, bench, subject=subject)
+        return _conduct(plan, bench, session, create)
+
+
+def resume_run(folder: Path, session: Session) -> Outcome:
+    require_run_folder(folder)
+    with Locks() as locks:
+        locks.take_folder(folder)
+        try:
+            unfinished = Unfinished.open(folder)
+        except DamagedRun as error:
+            raise DamagedRun(f"{folder} cannot be resumed: {error}") from error
+        run, result = unfinished.run, unfinished.run.result
+        if run.sealed and result["status"] == "complete":
+            outcome = Outcome(folder, result, run.digest, int(VERDICT_EXITS[result["verdict"]]))
+            session.frontend.listener({**_end_event(outcome), "simulated": result["simulated"]})
+            return outcome
+        for name in run.plan.methods:
+            installed = installed_methods().get(name)
+            if not installed:
+                raise BadInput(f"{folder} needs the method {name!a}; install its plug-in")
+        return _conduct(run.plan, run.bench, session, partial(Recorder.reopen, unfinished))
+
+
+def fresh_folder(locks: Locks, model: str, serial: str | None, simulated: bool) -> Path:
+    """runs/DATE-TIME-MODEL-SERIAL, with nothing in the name that any system would misread."""
+    words = [f"{datetime.now():%Y%m%d-%H%M%S}", model, serial or "", "simulated" * simulated]
+    parts = [re.sub(r"[^A-Za-z0-9]+", "-", word)[:_LONGEST_NAME_PART].strip("-") for word in words]
+    name = "-".join(filter(None, parts))
+    for number in range(1, _MOST_NAMESAKES):
+        folder = Path("runs") / (name + f"-{number}" * (number > 1))
+        with contextlib.suppress(BenchFault):  # a run that began in the same second holds it
+            locks.take_folder(folder)
+            if not folder.exists():
+                break
+    return folder
+
+
+def _conduct(
     plan: Plan,
     bench: Bench,
-    folder: Path,
     session: Session,
-    open_recorder: Callable[[Record], Recorder],
+    open_recorder: Callable[[Who], Recorder],
 ) -> Outcome:
     roles = working_roles(plan, bench) | idle_outputs(plan, bench)
     with open_bench(bench, plan, roles, session.frontend) as opened:
@@ -67,7 +134,7 @@ def conduct(
         stop = None
         try:
             with logbook.guard.armed():
-                _measure(opened, plan, recorder, folder)
+                _measure(opened, plan, recorder)
         except BaseException as error:
             logbook.guard.ending = True
             stop = _stop_for(error)
@@ -77,35 +144,45 @@ def conduct(
         return _close(logbook, recorder, session, stop, safe_state)
 
 
-def _measure(opened: OpenBench, plan: Plan, recorder: Recorder, folder: Path) -> None:
-    logbook, results = opened.logbook, recorder.results
+def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
+    logbook, results, summary = opened.logbook, recorder.results, recorder.results.summary()
+    points, planned = results.remaining, len(results.planned)
     logbook.emit(
-        "start",
-        plan=plan.name,
-        dut=results.summary()["dut"],
-        bench=opened.instruments.bench.name,
-        folder=str(folder),
-        points=results.planned,
-        done=len(results.points),
+        {
+            "event": "start",
+            "run_id": summary["run_id"],
+            "plan": plan.name,
+            "dut": summary["dut"],
+            "bench": opened.instruments.bench.name,
+            "folder": str(recorder.folder),
+            "points": planned,
+            "done": planned - len(points),
+        }
     )
     for problem in installed_plugins().problems:
-        logbook.warn(problem)
+        logbook.find("note", text=problem)
     recorder.refresh_result()
-    station = LiveBench(plan, opened.instruments, opened.prompter, logbook)
+    live = LiveBench(plan, opened.instruments, opened.prompter, logbook)
     known = {
         role: instrument
         for session in reversed(results.sessions)
         for role, instrument in session["instruments"].items()
     }
-    bring_up(opened, station, known)
-    opened.prompter.while_waiting = station.watch.tick
-    Sequencer(station, recorder).run()
+    bring_up(opened, live, known)
+    opened.prompter.while_waiting = live.watch.tick
+    if points:
+        fixtures = Fixtures(live)
+        progress = Progress(
+            logbook, estimate(plan, live.bench, points), planned - len(points), planned
+        )
+        calibration = calibrate(live, fixtures, progress, points)
+        measure_unit(live, fixtures, progress, calibration, points)
     # While the run is whole, a person is waited for as long as it takes.
-    station.power.off()
+    live.power.off()
     make_safe(opened.instruments, logbook)
 
 
-def _stop_for(error: BaseException) -> Record:
+def _stop_for(error: BaseException) -> Stop:
     if isinstance(error, Stopped):
         return {"reason": str(error), "exit_code": int(error.exit_code)}
     if isinstance(error, KeyboardInterrupt):
@@ -124,39 +201,49 @@ def _close(
     logbook: Logbook,
     recorder: Recorder,
     session: Session,
-    stop: Record | None,
+    stop: Stop | None,
     safe_state: list[Safety],
 ) -> Outcome:
-    unconfirmed = [each for each in safe_state if each.state == "unconfirmed"]
+    unconfirmed = [each for each in safe_state if each["state"] == "unconfirmed"]
     if unconfirmed and not stop:
-        stop = _stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0].cause}"))
-        logbook.emit("stop", **stop)
-    outcomes = [each.fields() for each in safe_state]
-    logbook.emit("safe_state", outcomes=outcomes, aborted=stop is not None)
+        stop = _stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0]['cause']}"))
+        logbook.emit({"event": "stop", "reason": stop["reason"], "exit_code": stop["exit_code"]})
+    logbook.emit({"event": "safe_state", "outcomes": safe_state, "aborted": stop is not None})
 
     logbook.recorder, digest = None, UNSEALED
     try:
-        recorder.end(stop, outcomes)
+        recorder.end({"type": "end", "stop": stop, "safe_state": safe_state})
         if session.write_report:
             try:
                 recorder.write_report(session.write_report)
             except Exception as error:  # the record matters more than its view
-                logbook.warn(f"No report was written ({error!r}). Try `humbench report`.")
+                logbook.find("no_report", error=repr(error))
         digest = recorder.seal(session.sign)
     except BenchFault as fault:
         stop = stop or _stop_for(fault)
-        logbook.emit("stop", reason=str(fault), exit_code=stop["exit_code"])
+        logbook.emit(
+            {
+                "event": "stop",
+                "reason": f"The run is not sealed. {fault}",
+                "exit_code": stop["exit_code"],
+            }
+        )
 
-    result = StoredRun(recorder.results, digest).result
+    result = whole(recorder.results)
     exit_code = stop["exit_code"] if stop else int(VERDICT_EXITS[result["verdict"]])
     outcome = Outcome(recorder.folder, result, digest, exit_code, logbook.guard.signal_number)
-    logbook.emit("end", **end_fields(outcome))
+    logbook.emit(_end_event(outcome))
     return outcome
 
 
-def end_fields(outcome: Outcome) -> dict[str, Any]:
+def _end_event(outcome: Outcome) -> EndEvent:
+    result = outcome.result
     return {
-        **{key: outcome.result[key] for key in ("status", "verdict", "deviations", "warnings")},
+        "event": "end",
+        "status": result["status"],
+        "verdict": result["verdict"],
+        "deviations": result["deviations"],
+        "warnings": result["warnings"],
         "folder": str(outcome.folder),
         "digest": None if outcome.digest == UNSEALED else outcome.digest,
         "exit_code": outcome.exit_code,

@@ -10,10 +10,8 @@ def switch_off(bench: Bench, frontend: Frontend) -> bool:
     with open_bench(bench, None, ORDER, frontend) as opened:
         opened.logbook.guard.ending = True
         outcomes = make_safe(opened.instruments, opened.logbook)
-        opened.logbook.emit(
-            "safe_state", outcomes=[each.fields() for each in outcomes], aborted=False
-        )
+        opened.logbook.emit({"event": "safe_state", "outcomes": outcomes, "aborted": False})
         return all(
-            each.state != "unconfirmed" or opened.instruments.is_manual(each.role)
+            each["state"] != "unconfirmed" or opened.instruments.is_manual(each["role"])
             for each in outcomes
         )

@@ -3,26 +3,26 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from humbench.record.layout import JOURNAL, DamagedRun
+from humbench.record.layout import JOURNAL, DamagedRun, changed_by_git
 
-Record = dict[str, Any]
+Line = dict[str, Any]  # a record, as JSON gives it
 
 _CHAIN_DIGITS = 16
 _CHAIN_LEAD = b', "chain": "'
 _TAIL_BYTES = len(_CHAIN_LEAD) + _CHAIN_DIGITS + len(b'"}\n')
-_LONGEST_LINE = 1 << 20
+_LONGEST_LINE = 1 << 26
 
 
 def utc_now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def encode(record: Record, chain: bytes) -> tuple[bytes, bytes]:
+def encode(record: Mapping[str, object], chain: bytes) -> tuple[bytes, bytes]:
     """The record's line, and the chain value that the next line continues."""
     return _chained(json.dumps(record, allow_nan=False).encode("ascii")[:-1], chain)
 
@@ -41,13 +41,15 @@ class JournalReader:
         self.whole_bytes = 0
         self.torn = b""
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[Line]:
         self.chain, self.whole_bytes, self.torn = b"", 0, b""
         with self._path.open("rb") as file:
             lines = iter(lambda: file.readline(_LONGEST_LINE), b"")
             for number, line in enumerate(lines, start=1):
                 expected, chain = _chained(line[:-_TAIL_BYTES], self.chain)
                 if line != expected:
+                    if line.endswith(b"\r\n"):
+                        raise changed_by_git(JOURNAL)
                     if line.endswith(b"\n") or file.read(1):
                         raise DamagedRun(f"{JOURNAL}:{number}: changed since it was written")
                     self.torn = line
@@ -57,9 +59,9 @@ class JournalReader:
                 yield record
 
 
-def _decode(line: bytes, number: int) -> Record:
+def _decode(line: bytes, number: int) -> Line:
     try:
-        record: Record = json.loads(line)
+        record: Line = json.loads(line)
         del record["chain"]
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise DamagedRun(f"{JOURNAL}:{number}: not a record") from error
@@ -72,7 +74,7 @@ class JournalWriter:
         self._chain = chain
         self._whole_bytes = whole_bytes
 
-    def append(self, record: Record) -> None:
+    def append(self, record: Mapping[str, object]) -> None:
         """Return once the record is on the disk. It replaces whatever a failed write left."""
         line, chain = encode(record, self._chain)
         self._file.seek(self._whole_bytes)

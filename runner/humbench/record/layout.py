@@ -7,7 +7,6 @@ from pathlib import Path
 
 from humbench.errors import BadInput
 
-FORMAT = 1
 PLAN = "plan.yaml"
 BENCH = "bench.yaml"
 JOURNAL = "journal.jsonl"
@@ -18,6 +17,7 @@ MANIFEST = "manifest.json"
 TRACES = "traces"
 EXCHANGES = "exchanges"
 RESERVE = ".reserve"
+GIT_ATTRIBUTES = ".gitattributes"
 PARTIAL_SUFFIX = ".partial"
 
 _FIXED = {PLAN, BENCH, JOURNAL, RESULT, RESULT_SCHEMA, REPORT, MANIFEST}
@@ -26,6 +26,14 @@ _NUMBERED = re.compile(rf"{TRACES}/[0-9]{{6,9}}\.npy|{EXCHANGES}/[0-9]{{1,6}}\.j
 
 class DamagedRun(BadInput):
     """A run folder is not as a run left it."""
+
+
+def changed_by_git(name: str) -> DamagedRun:
+    return DamagedRun(
+        f"the line endings of {name} were converted, as git's autocrlf does. Put the line "
+        "`* -text` in a .gitattributes file above the run, and check it out again; if it was "
+        "converted on its way into git, add the original folder anew"
+    )
 
 
 def is_run_file(name: object) -> bool:
@@ -39,6 +47,12 @@ def run_files(folder: Path) -> list[str]:
         if (folder / part).is_dir() and not _is_link(folder / part):
             names += [f"{part}/{path.name}" for path in (folder / part).iterdir()]
     return sorted(filter(is_run_file, names))
+
+
+def last_number(folder: Path, part: str) -> int:
+    """Of the traces, or of the exchange logs."""
+    names = [name for name in run_files(folder) if name.startswith(part)]
+    return max((int(Path(name).stem) for name in names), default=0)
 
 
 def plain_file(folder: Path, name: str) -> Path:

@@ -8,7 +8,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from humbench.record.durable import write_whole
-from humbench.record.layout import FORMAT, MANIFEST, REPORT, DamagedRun, plain_file, run_files
+from humbench.record.layout import (
+    MANIFEST,
+    REPORT,
+    DamagedRun,
+    changed_by_git,
+    plain_file,
+    run_files,
+)
 
 # The report shows the digest and is covered by it, so it is hashed with this in the digest's place.
 DIGEST_PLACEHOLDER = "x" * 8 + "-digest-of-this-run-" + "x" * 36
@@ -26,7 +33,7 @@ class Manifest:
         return json.dumps(asdict(self), indent=1).encode("ascii") + b"\n"
 
 
-def seal(folder: Path, sign: Callable[[str], str] | None) -> str:
+def seal(folder: Path, run_format: int, sign: Callable[[str], str] | None) -> str:
     """Put the digest into the report, write the manifest, and return the digest."""
     files = {name: _file_hash(folder, name) for name in run_files(folder) if name != MANIFEST}
     digest = _digest(files)
@@ -34,7 +41,7 @@ def seal(folder: Path, sign: Callable[[str], str] | None) -> str:
         report = (folder / REPORT).read_bytes()
         write_whole(folder / REPORT, [report.replace(DIGEST_PLACEHOLDER.encode(), digest.encode())])
         files[REPORT] = _file_hash(folder, REPORT)
-    manifest = Manifest(FORMAT, digest, sign(digest) if sign else None, files)
+    manifest = Manifest(run_format, digest, sign(digest) if sign else None, files)
     write_whole(folder / MANIFEST, [manifest.encode()])
     return digest
 
@@ -47,10 +54,10 @@ def read_manifest(folder: Path) -> Manifest:
         sound = manifest.encode() == data and all(map(_SHA256.fullmatch, hashes))
     except (ValueError, TypeError, AttributeError, RecursionError):
         sound = False
+    if not sound and data.endswith(b"\r\n"):
+        raise changed_by_git(MANIFEST)
     if not sound:
         raise DamagedRun(f"{MANIFEST} is not as humbench writes it")
-    if manifest.format != FORMAT:
-        raise DamagedRun(f"{MANIFEST} gives format {manifest.format}; this release reads {FORMAT}")
     return manifest
 
 
@@ -63,7 +70,7 @@ def hash_differences(folder: Path, manifest: Manifest) -> list[str]:
     for name, recorded in manifest.files.items():
         try:
             if _file_hash(folder, name) != recorded:
-                differences.append(f"{name} has changed: its hash is not the recorded one")
+                differences.append(str(changed(folder, name, recorded)))
         except DamagedRun as error:
             differences.append(str(error))
     if not differences:
@@ -75,6 +82,15 @@ def hash_differences(folder: Path, manifest: Manifest) -> list[str]:
         if _digest(files) != manifest.digest:
             differences.append(f"the digest in {MANIFEST} is not that of the files")
     return differences
+
+
+def changed(folder: Path, name: str, recorded: str) -> DamagedRun:
+    """The error for a file whose hash is not the recorded one."""
+    unix = plain_file(folder, name).read_bytes().replace(b"\r\n", b"\n")
+    for data in (unix, unix.replace(b"\n", b"\r\n")):
+        if hashlib.sha256(data).hexdigest() == recorded:
+            return changed_by_git(name)
+    return DamagedRun(f"{name} has changed: its hash is not the recorded one")
 
 
 def _digest(files: Mapping[str, str]) -> str:

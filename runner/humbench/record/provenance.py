@@ -6,9 +6,15 @@ import subprocess
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 _LIBRARIES = ("humbench", "numpy", "PyVISA", "PyVISA-py")
+
+
+class Origin(TypedDict):
+    file: str
+    git_commit: str | None
+    git_uncommitted_changes: bool | None
 
 
 def login_name() -> str:
@@ -23,7 +29,7 @@ def software_versions(plugins: Mapping[str, str]) -> dict[str, str]:
     return {**libraries, **plugins, "python": platform.python_version()}
 
 
-def plan_origin(path: Path) -> dict[str, Any]:
+def plan_origin(path: Path) -> Origin:
     """The plan's commit, and whether the file differs from it. Both are null outside git."""
     path = path.resolve()
     commit = _git(path.parent, "rev-parse", "--verify", "HEAD")

@@ -3,16 +3,18 @@
 import hashlib
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from humbench.analysis.figures import Measurement
-from humbench.analysis.signals import Reals
 from humbench.record.durable import write_whole
-from humbench.record.layout import TRACES, DamagedRun, plain_file, run_files
-from humbench.sdk import Spectrum, Trace
+from humbench.record.layout import TRACES, DamagedRun, last_number, plain_file
+from humbench.sdk import Measurement, Spectrum, Trace
+
+Reals = NDArray[np.float64]
 
 _STORED = np.dtype("<f4")
 _LARGEST_BYTES = 1 << 28
@@ -22,8 +24,7 @@ _SPECTRUM = "spectrum"
 class TraceWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        numbers = [int(Path(name).stem) for name in run_files(folder) if name.startswith(TRACES)]
-        self._count = max(numbers, default=0)
+        self.count = last_number(folder, TRACES)
 
     def store(self, measurement: Measurement) -> dict[str, dict[str, Any]]:
         entries = {
@@ -47,10 +48,23 @@ class TraceWriter:
     def _write(self, samples: Reals) -> dict[str, Any]:
         buffer = io.BytesIO()
         np.lib.format.write_array(buffer, samples.astype(_STORED), version=(1, 0))
-        self._count += 1
-        name = f"{TRACES}/{self._count:06}.npy"
+        self.count += 1
+        name = f"{TRACES}/{self.count:06}.npy"
         write_whole(self._folder / name, [buffer.getvalue()])
         return {"file": name, "sha256": hashlib.sha256(buffer.getvalue()).hexdigest()}
+
+
+def as_stored(measurement: Measurement) -> Measurement:
+    """At the precision of the files, so that it gives the figures that `verify` will."""
+
+    def stored(samples: Reals) -> Reals:
+        return samples.astype(_STORED).astype(np.float64)
+
+    traces = {name: replace(it, volts=stored(it.volts)) for name, it in measurement.traces.items()}
+    spectrum = measurement.spectrum
+    return Measurement(
+        measurement.readings, traces, spectrum and replace(spectrum, dbm=stored(spectrum.dbm))
+    )
 
 
 def load_measurement(folder: Path, record: Mapping[str, Any]) -> Measurement:
@@ -76,8 +90,8 @@ def load_trace(folder: Path, entry: Mapping[str, Any]) -> Trace:
 
 def read_samples(folder: Path, entry: Mapping[str, Any]) -> Reals:
     name = entry["file"]
-    with plain_file(folder, name).open("rb") as file:
-        data = file.read(_LARGEST_BYTES)
+    path = plain_file(folder, name)
+    data = path.read_bytes() if path.stat().st_size <= _LARGEST_BYTES else b""
     if hashlib.sha256(data).hexdigest() != entry["sha256"]:
         raise DamagedRun(f"{name} is not the trace that the journal describes")
     # The layout is fixed, so the header is skipped rather than interpreted.

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from humbench.errors import BadInput
 from humbench.record import layout
+from humbench.record.durable import rename
 
 
 def require_writable(out: Path) -> Path:
@@ -38,7 +39,7 @@ def replacing(out: Path) -> Iterator[Path]:
     try:
         partial.touch(exist_ok=False)
         yield partial
-        partial.replace(target)
+        rename(partial, target)
     except OSError as error:
         raise _unwritable(out, error) from error
     finally:

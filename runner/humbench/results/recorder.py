@@ -3,45 +3,75 @@
 import contextlib
 import hashlib
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
-from humbench.analysis.figures import Measurement
 from humbench.errors import BadInput
 from humbench.plan.model import Bench, Plan
+from humbench.plan.needs import installed_methods
 from humbench.record import layout
-from humbench.record.durable import sync_folder, write_whole
+from humbench.record.durable import rename, sync_folder, write_whole
 from humbench.record.exchanges import ExchangeLog
-from humbench.record.journal import JournalReader, JournalWriter, Record, encode, utc_now
+from humbench.record.journal import JournalWriter, Line, encode, utc_now
 from humbench.record.manifest import DIGEST_PLACEHOLDER, seal
 from humbench.record.traces import TraceWriter
+from humbench.results.format2 import FORMAT
+from humbench.results.format2.records import EndRecord, Record, Subject, Who
+from humbench.results.format2.resolved import resolved
 from humbench.results.format2.results import Results
-from humbench.results.stored import StoredRun
-from humbench.sdk import BenchFault
+from humbench.results.formats import replay
+from humbench.results.result_file import Replayed, encode_result, whole
+from humbench.results.stored import UNSEALED, StoredRun, open_sealed
+from humbench.results.survey import Survey, run_id_of
+from humbench.sdk import BenchFault, Measurement
 
 _RESERVE_BYTES = 1 << 20
 _RESERVE_BYTES_A_POINT = 4096
 _REFRESH_GROWTH = 1.05
+_GIT_ATTRIBUTES = b"# These files are hashed byte for byte.\n* -text\n"
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[1-9]|lpt[1-9]|conin\$|conout\$) *(\..*)?")
 
 
 class DiskFault(BenchFault):
     def __init__(self, folder: Path, error: OSError) -> None:
+        advice = "Free some space or restore the drive"
+        if isinstance(error, PermissionError):
+            advice = "Close the program that has it open, or check its permissions"
         super().__init__(
-            f"Cannot write to {folder}: {error.strerror or error}. Free some space or restore the "
-            "drive, then resume the run."
+            f"Cannot write {error.filename or folder}: {error.strerror or error}. {advice}, then "
+            "resume the run."
         )
 
 
+@dataclass(frozen=True)
+class Unfinished:
+    """A folder that has been found fit to resume."""
+
+    run: StoredRun
+    results: Replayed
+    survey: Survey
+
+    @classmethod
+    def open(cls, folder: Path) -> "Unfinished":
+        """Sealing again must not launder a folder that was changed."""
+        sealed = open_sealed(folder) if os.path.lexists(folder / layout.MANIFEST) else None
+        survey = Survey(folder)
+        results = replay(folder, survey)
+        run = sealed or StoredRun(folder, whole(results), UNSEALED)
+        if not sealed:
+            survey.require_whole(run.result)
+        return cls(run, results, survey)
+
+
 class Recorder:
-    def __init__(self, results: Results, chain: bytes, whole_bytes: int) -> None:
-        self.results = results
-        self.folder = folder = results.folder
-        logs = [name for name in layout.run_files(folder) if name.startswith(layout.EXCHANGES)]
-        number = 1 + max((int(Path(name).stem) for name in logs), default=0)
+    def __init__(self, folder: Path, results: Results, chain: bytes, whole_bytes: int) -> None:
+        self.folder, self.results = folder, results
+        number = 1 + layout.last_number(folder, layout.EXCHANGES)
         self._journal = JournalWriter(folder / layout.JOURNAL, chain, whole_bytes)
         self.exchanges = ExchangeLog(folder / layout.EXCHANGES / f"{number}.jsonl")
         self._traces = TraceWriter(folder)
@@ -49,50 +79,64 @@ class Recorder:
         self._reserve_space()
 
     @classmethod
-    def create(cls, folder: Path, plan: Plan, bench: Bench, session: Record) -> "Recorder":
+    def create(
+        cls, folder: Path, plan: Plan, bench: Bench, who: Who, subject: Subject
+    ) -> "Recorder":
         """A new folder appears whole, so that a kill leaves either nothing or a run to resume."""
-        results = Results(folder, plan, bench)
-        record = _session_record(plan, bench, session)
+        sources = {layout.PLAN: plan.source, layout.BENCH: bench.source}
+        hashes = {name: hashlib.sha256(data).hexdigest() for name, data in sources.items()}
+        record = _session_record(plan, bench, uuid.uuid4().hex, hashes, {**who, **subject})
         line, chain = encode(record, b"")
+        results = Results(record)
         results.add(record)
         try:
             with _new_folder(folder) as new:
                 for part in (layout.TRACES, layout.EXCHANGES):
                     (new / part).mkdir()
-                write_whole(new / layout.PLAN, [plan.source])
-                write_whole(new / layout.BENCH, [bench.source])
-                write_whole(new / layout.RESULT, results.encode())
+                (new / layout.GIT_ATTRIBUTES).write_bytes(_GIT_ATTRIBUTES)
+                for name, data in sources.items():
+                    write_whole(new / name, [data])
+                write_whole(new / layout.RESULT, encode_result(results.summary(), results.points))
                 write_whole(new / layout.JOURNAL, [line])
-            return cls(results, chain, len(line))
+            return cls(folder, results, chain, len(line))
         except OSError as error:
             raise BadInput(f"cannot write the run to {folder}: {error.strerror}") from error
 
     @classmethod
-    def reopen(cls, results: Results, journal: JournalReader, session: Record) -> "Recorder":
-        folder = results.folder
+    def reopen(cls, unfinished: Unfinished, who: Who) -> "Recorder":
+        run, survey, earlier = unfinished.run, unfinished.survey, unfinished.results
+        folder, journal, first = run.folder, survey.journal, survey.first
+        fields = {
+            **who,
+            "serial": first["serial"],
+            "plan": first["plan"],
+            "earlier_digest": run.digest if run.sealed else None,
+            "last_trace": layout.last_number(folder, layout.TRACES),
+            **({"torn_line": journal.torn[:10_000].decode("latin-1")} if journal.torn else {}),
+        }
+        record = _session_record(run.plan, run.bench, run_id_of(first), first["sha256"], fields)
+        results = earlier if isinstance(earlier, Results) else Results(record, earlier)
         try:
-            for name in (layout.MANIFEST, layout.REPORT):
-                (folder / name).unlink(missing_ok=True)
-            for part in ("", layout.TRACES, layout.EXCHANGES):
-                layout.plain_folder(folder, part)
-                for partial in (folder / part).glob(f"*{layout.PARTIAL_SUFFIX}"):
-                    if layout.is_run_file(partial.with_suffix("").relative_to(folder).as_posix()):
-                        partial.unlink()
-            recorder = cls(results, journal.chain, journal.whole_bytes)
+            _unseal(folder)
+            recorder = cls(folder, results, journal.chain, journal.whole_bytes)
         except OSError as error:
-            raise BadInput(f"cannot write to {folder}: {error.strerror}") from error
-        torn = {"torn_line": journal.torn[:10_000].decode("latin-1")} if journal.torn else {}
-        recorder._append(_session_record(results.plan, results.bench, {**session, **torn}))
+            raise BadInput(f"cannot write {error.filename or folder}: {error.strerror}") from error
+        recorder._append(record)
+        for text in survey.notes:
+            recorder.note({"type": "finding", "code": "note", "values": {"text": text}})
         return recorder
 
-    def note(self, kind: str, measurement: Measurement | None = None, **fields: Any) -> Record:
+    def note(self, record: Record, measurement: Measurement | None = None) -> Line:
         """Put a record on the disk, and return what it became in the result."""
         self.check()
+        line = _stamped(record)
         if measurement:
             with self._writing():
-                traces = self._traces.store(measurement)
-            fields.update(readings=measurement.readings, traces=traces)
-        return self._append({"type": kind, "at": utc_now(), **fields})
+                line.update(readings=measurement.readings, traces=self._traces.store(measurement))
+        entry = self._append(line)
+        if record["type"] == "point":
+            self.refresh_result()
+        return entry
 
     def check(self) -> None:
         if error := self.exchanges.error:
@@ -103,21 +147,21 @@ class Recorder:
         """Keep result.json near the journal, for a run that is killed outright."""
         if len(self.results.points) >= self._refresh_at:
             self._refresh_at = len(self.results.points) * _REFRESH_GROWTH
-            with contextlib.suppress(OSError):  # Windows refuses while a viewer holds it open
-                write_whole(self.folder / layout.RESULT, self.results.encode(), sync=False)
+            with contextlib.suppress(OSError):
+                self._write_result(sync=False)
 
     def release_reserve(self) -> None:
         with contextlib.suppress(OSError):
             (self.folder / layout.RESERVE).unlink()
 
-    def end(self, stop: Record | None, safe_state: list[Record]) -> None:
+    def end(self, record: EndRecord) -> None:
         self.exchanges.close()
         try:
-            self._append({"type": "end", "at": utc_now(), "stop": stop, "safe_state": safe_state})
+            self._append(_stamped(record))
         finally:
             self._journal.close()
             with self._writing():
-                write_whole(self.folder / layout.RESULT, self.results.encode())
+                self._write_result()
         schema = resources.files("humbench.schemas").joinpath(layout.RESULT_SCHEMA).read_bytes()
         with self._writing():
             write_whole(self.folder / layout.RESULT_SCHEMA, [schema])
@@ -125,23 +169,27 @@ class Recorder:
     def write_report(self, write: Callable[[StoredRun, Path], None]) -> None:
         partial = self.folder / (layout.REPORT + layout.PARTIAL_SUFFIX)
         try:
-            write(StoredRun(self.results, DIGEST_PLACEHOLDER), partial)
-            partial.replace(self.folder / layout.REPORT)
+            write(StoredRun(self.folder, whole(self.results), DIGEST_PLACEHOLDER), partial)
+            rename(partial, self.folder / layout.REPORT)
         finally:
             partial.unlink(missing_ok=True)
 
     def seal(self, sign: Callable[[str], str] | None) -> str:
         with self._writing():
-            return seal(self.folder, sign)
+            return seal(self.folder, FORMAT, sign)
 
-    def _append(self, record: Record) -> Record:
+    def _write_result(self, *, sync: bool = True) -> None:
+        pieces = encode_result(self.results.summary(), self.results.points)
+        write_whole(self.folder / layout.RESULT, pieces, sync=sync)
+
+    def _append(self, record: Line) -> Line:
         with self._writing():
             self._journal.append(record)
         return self.results.add(record)
 
     def _reserve_space(self) -> None:
         """Hold back room for the result, so that a full disk still leaves one."""
-        size = _RESERVE_BYTES + _RESERVE_BYTES_A_POINT * self.results.planned
+        size = _RESERVE_BYTES + _RESERVE_BYTES_A_POINT * len(self.results.planned)
         block = os.urandom(1 << 16)  # zeros would take no room on a compressing file system
         with contextlib.suppress(OSError):
             write_whole(self.folder / layout.RESERVE, [block] * (size // len(block)), sync=False)
@@ -154,23 +202,60 @@ class Recorder:
             raise DiskFault(self.folder, error) from error
 
 
+def require_usable_name(folder: Path, *, on_windows: bool = os.name == "nt") -> None:
+    devices = [part for part in folder.parts if _WINDOWS_DEVICE.fullmatch(part)]
+    if on_windows and devices:
+        raise BadInput(f"Windows keeps the name {devices[0]} for a device; choose another folder")
+    try:
+        os.lstat(folder)
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise BadInput(f"{str(folder)!r:.200} cannot be a folder's name: {cause}") from error
+
+
 def require_unused(folder: Path) -> None:
+    require_usable_name(folder)
     if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
         held = (folder / layout.JOURNAL).exists()
         advice = f". If that run stopped early: humbench resume {folder}" if held else ""
         raise BadInput(f"{folder} is in use, and is never overwritten. Choose another{advice}")
 
 
-def _session_record(plan: Plan, bench: Bench, session: Record) -> Record:
-    sources = {layout.PLAN: plan.source, layout.BENCH: bench.source}
-    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in sources.items()}
+def _stamped(record: Record) -> Line:
+    return {"type": record["type"], "at": utc_now()} | dict(record)
+
+
+def _session_record(
+    plan: Plan, bench: Bench, run_id: str, hashes: Mapping[str, str], fields: Mapping[str, object]
+) -> Line:
+    methods = [installed_methods()[name] for name in plan.methods]
     return {
         "type": "session",
         "at": utc_now(),
-        "format": layout.FORMAT,
+        "format": FORMAT,
+        "run_id": run_id,
         "sha256": hashes,
-        **session,
+        "earlier_digest": None,
+        **fields,
+        "methods": {it.name: {"version": it.version, "clause": it.clause} for it in methods},
+        "resolved_plan": resolved(plan),
+        "resolved_bench": resolved(bench),
     }
+
+
+def _unseal(folder: Path) -> None:
+    for name in (layout.MANIFEST, layout.REPORT):
+        if os.path.lexists(folder / name):  # by way of a rename, which waits for a viewer
+            rename(folder / name, folder / (name + layout.PARTIAL_SUFFIX))
+    for part in ("", layout.TRACES, layout.EXCHANGES):
+        layout.plain_folder(folder, part)
+        for partial in (folder / part).glob(f"*{layout.PARTIAL_SUFFIX}"):
+            if layout.is_run_file(partial.with_suffix("").relative_to(folder).as_posix()):
+                partial.unlink()
+    if not os.path.lexists(folder / layout.GIT_ATTRIBUTES):
+        (folder / layout.GIT_ATTRIBUTES).write_bytes(_GIT_ATTRIBUTES)
 
 
 @contextlib.contextmanager
@@ -184,7 +269,7 @@ def _new_folder(folder: Path) -> Iterator[Path]:
     new.mkdir()
     try:
         yield new
-        new.rename(folder)
+        rename(new, folder)
         sync_folder(folder.parent)
     finally:
         shutil.rmtree(new, ignore_errors=True)

@@ -1,108 +1,104 @@
 """Opening a run folder. Nothing in it is executed, and nothing outside it is read."""
 
 import functools
-import hashlib
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from humbench.errors import BadInput
-from humbench.plan.files import parse_bench, parse_plan
+from humbench.plan.model import Bench, Plan
 from humbench.record.journal import JournalReader
 from humbench.record.layout import (
-    BENCH,
     JOURNAL,
     MANIFEST,
-    PLAN,
     RESULT,
     DamagedRun,
     plain_file,
     require_run_folder,
 )
-from humbench.record.manifest import hash_differences, read_manifest
+from humbench.record.manifest import Manifest, hash_differences, read_manifest
 from humbench.record.traces import load_trace
-from humbench.results.format2.results import Results, split_encoded
+from humbench.results.formats import replay, run_format
+from humbench.results.result_file import Result, decode_result, whole
+from humbench.results.survey import Survey, run_id_of
 from humbench.sdk import Trace
 
 UNSEALED = "none (the run is still going, or was killed)"
-MOST_RECOMPUTED_POINTS = 1000
 
 
 class StoredRun:
     """A run as reporters see it: `humbench.sdk.Run`, with its plan and bench."""
 
-    def __init__(self, results: Results, digest: str) -> None:
-        self.folder, self.plan, self.bench = results.folder, results.plan, results.bench
-        self.digest = digest
-        self._results = results
+    def __init__(self, folder: Path, result: Result, digest: str) -> None:
+        self.folder, self.result, self.digest = folder, result, digest
+        self.sealed = digest != UNSEALED
+
+    @property
+    def plan(self) -> Plan:
+        return self._plan_and_bench[0]
+
+    @property
+    def bench(self) -> Bench:
+        return self._plan_and_bench[1]
+
+    @property
+    def public_key(self) -> str | None:
+        """The key that signed it. Only a seal carries a signature."""
+        return self.result["sessions"][-1]["public_key"] if self.sealed else None
 
     @functools.cached_property
-    def result(self) -> Mapping[str, Any]:
-        return {**self._results.summary(), "points": self._results.points}
+    def run_id(self) -> str:
+        journal = JournalReader(plain_file(self.folder, JOURNAL))
+        return self.result.get("run_id") or run_id_of(next(iter(journal), {}))
 
     def trace(self, entry: Mapping[str, Any]) -> Trace:
         return load_trace(self.folder, entry)
 
+    @functools.cached_property
+    def _plan_and_bench(self) -> tuple[Plan, Bench]:
+        return run_format(self.result["format"]).plan_and_bench(self.folder, self.result)
+
 
 def open_run(folder: str | os.PathLike[str]) -> StoredRun:
-    """The run, recomputed unless it is sealed and large. One whose hashes fail is refused."""
+    """A sealed run as it was sealed, or else as its journal has it. A changed one is refused."""
     folder = Path(folder)
     require_run_folder(folder)
     try:
-        digest = checked_digest(folder)
-        large = _as_sealed(folder, digest) if digest else None
-        return large or StoredRun(replay(folder)[0], digest or UNSEALED)
+        if os.path.lexists(folder / MANIFEST):
+            return open_sealed(folder)
+        survey = Survey(folder)
+        result = whole(replay(folder, survey))
+        survey.require_whole(result)
+        return StoredRun(folder, result, UNSEALED)
     except DamagedRun as error:
         raise DamagedRun(f"{folder}: {error}. `humbench verify` lists all that differs.") from error
 
 
-def _as_sealed(folder: Path, digest: str) -> StoredRun | None:
-    """The result that the digest covers, where recomputing it would take minutes."""
-    head, points = split_encoded(plain_file(folder, RESULT).read_bytes())
-    if len(points) <= MOST_RECOMPUTED_POINTS:
-        return None
+def open_sealed(folder: Path) -> StoredRun:
+    manifest = read_manifest(folder)
+    run_format(manifest.format)
+    if differences := hash_differences(folder, manifest):
+        raise DamagedRun(differences[0])
     try:
-        summary = json.loads(head)
-        plan = parse_plan(plain_file(folder, PLAN).read_bytes(), PLAN)
-        bench = parse_bench(plain_file(folder, BENCH).read_bytes(), BENCH)
-    except (BadInput, ValueError) as error:
-        raise DamagedRun(str(error)) from error
-    run = StoredRun(Results(folder, plan, bench), digest)
-    run.result = {**summary, "points": points}
+        run = StoredRun(
+            folder, decode_result(plain_file(folder, RESULT).read_bytes()), manifest.digest
+        )
+        problem = seal_problem(manifest, run.result)
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise DamagedRun(f"{RESULT} cannot be read: {error}") from error
+    if problem:
+        raise DamagedRun(problem)
     return run
 
 
-def checked_digest(folder: Path) -> str | None:
-    """None for a run that was never sealed; its journal's own chain still guards it."""
-    if not os.path.lexists(folder / MANIFEST):
+def seal_problem(manifest: Manifest, result: Result) -> str | None:
+    """What the manifest says besides the hashes must fit the result."""
+    if manifest.format != result["format"]:
+        return f"{MANIFEST} gives another format than {RESULT}"
+    signer = result["sessions"][-1]["public_key"]
+    if signer is None and manifest.signature is None:
         return None
-    manifest = read_manifest(folder)
-    if differences := hash_differences(folder, manifest):
-        raise DamagedRun(differences[0])
-    return manifest.digest
+    from humbench.record.signing import signature_holds  # slow to load
 
-
-def replay(folder: Path) -> tuple[Results, JournalReader]:
-    sources = {name: plain_file(folder, name).read_bytes() for name in (PLAN, BENCH)}
-    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in sources.items()}
-    try:
-        plan, bench = parse_plan(sources[PLAN], PLAN), parse_bench(sources[BENCH], BENCH)
-    except BadInput as error:
-        raise DamagedRun(str(error)) from error
-    results = Results(folder, plan, bench)
-    journal = JournalReader(plain_file(folder, JOURNAL))
-    for number, record in enumerate(journal, start=1):
-        try:
-            if record["type"] == "session" and record["sha256"] != hashes:
-                changed = [name for name in hashes if record["sha256"][name] != hashes[name]]
-                raise DamagedRun(f"{' and '.join(changed)}: not the file that the run began with")
-            results.add(record)
-        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-            raise DamagedRun(
-                f"{JOURNAL}:{number}: the record makes no sense ({error!r})"
-            ) from error
-    if not results.sessions:
-        raise DamagedRun(f"{JOURNAL} has no first record")
-    return results, journal
+    holds = signature_holds(signer or "", manifest.signature or "", manifest.digest)
+    return None if holds else "the signature is missing, or does not match the digest"

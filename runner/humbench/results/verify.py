@@ -12,7 +12,11 @@ from humbench.errors import BadInput
 from humbench.record import signing
 from humbench.record.layout import MANIFEST, RESULT, DamagedRun, plain_file, require_run_folder
 from humbench.record.manifest import Manifest, hash_differences, read_manifest
-from humbench.results.stored import StoredRun, replay
+from humbench.results.format2.replay import MissingMethod
+from humbench.results.formats import replay, run_format
+from humbench.results.result_file import Result, whole
+from humbench.results.stored import seal_problem
+from humbench.results.survey import Survey
 
 # One unit of the last stored digit, since another machine may round the other way.
 _DB_TOLERANCE = 0.0011
@@ -25,7 +29,8 @@ class Audit:
     digest: str | None = None
     public_key: str | None = None
     files: int = 0
-    result: Mapping[str, Any] | None = None  # as recomputed
+    result: Result | None = None  # as recomputed
+    not_recomputed: str | None = None  # why not, when a method's plug-in is missing
 
 
 def verify_run(
@@ -42,12 +47,19 @@ def verify_run(
         raise BadInput("the digest to check against is empty")
     audit = Audit()
     manifest = _check_hashes(folder, audit)
-    if digest and digest.strip().lower().removeprefix("sha256:") != audit.digest:
-        audit.differences.append(f"the run's digest is {audit.digest}, not the one given")
     _check_results(folder, audit)
+    if digest and (given := digest.strip().lower().removeprefix("sha256:")) != audit.digest:
+        sessions = audit.result["sessions"] if audit.result else []
+        resumed = any(session.get("earlier_digest") == given for session in sessions)
+        why = ", which it says it had before it was resumed" * resumed
+        audit.differences.insert(0, f"the run's digest is {audit.digest}, not the one given{why}")
     if manifest and audit.result:
         audit.public_key = audit.result["sessions"][-1]["public_key"]
-        audit.differences += _signature_differences(manifest, audit.public_key, trusted_key)
+        audit.differences += _signature_differences(manifest, audit.result, trusted_key)
+    if audit.not_recomputed and not audit.differences:
+        audit.differences.append(
+            f"the hashes hold, but verify cannot recompute the results: {audit.not_recomputed}"
+        )
     audit.differences = list(dict.fromkeys(audit.differences))
     return audit
 
@@ -66,13 +78,27 @@ def _check_hashes(folder: Path, audit: Audit) -> Manifest | None:
 
 def _check_results(folder: Path, audit: Audit) -> None:
     try:
-        audit.result = StoredRun(replay(folder)[0], audit.digest or "").result
+        audit.result = _replayed(folder, audit)
         stored = json.loads(plain_file(folder, RESULT).read_bytes(), object_pairs_hook=_unique)
-        audit.differences += _differences(stored, audit.result, RESULT + ": ", False)
+        comparable = run_format(audit.result["format"]).comparable
+        pair = comparable(stored), comparable(audit.result)
+        audit.differences += _differences(*pair, RESULT + ": ", False)
     except DamagedRun as error:
         audit.differences.append(str(error))
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         audit.differences.append(f"{RESULT} cannot be compared: {error}")
+
+
+def _replayed(folder: Path, audit: Audit) -> Result:
+    survey = Survey(folder)
+    try:
+        result = whole(replay(folder, survey, recompute=True))
+    except MissingMethod as missing:
+        audit.not_recomputed = str(missing)
+        result = whole(replay(folder, survey))
+    if not os.path.lexists(folder / MANIFEST):
+        survey.require_whole(result)
+    return result
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -82,15 +108,14 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _signature_differences(
-    manifest: Manifest, signer: str | None, trusted: str | None
-) -> list[str]:
-    if signer is None and manifest.signature is None:
-        return ["the run is not signed"] if trusted else []
-    if not signing.signature_holds(signer or "", manifest.signature or "", manifest.digest):
-        return ["the signature is missing, or does not match the digest"]
+def _signature_differences(manifest: Manifest, result: Result, trusted: str | None) -> list[str]:
+    signer = result["sessions"][-1]["public_key"]
+    if problem := seal_problem(manifest, result):
+        return [problem]
     if trusted and trusted != signer:
-        return [f"the run is signed by another key: {signer}"]
+        return [
+            f"the run is signed by another key: {signer}" if signer else "the run is not signed"
+        ]
     return []
 
 

@@ -3,6 +3,7 @@
 from humbench.sdk.attenuator_range import AttenuatorRange
 from humbench.sdk.clock import Clock, RealClock
 from humbench.sdk.driver import Connection, Driver
+from humbench.sdk.events import Event
 from humbench.sdk.faults import (
     BenchFault,
     Doubtful,
@@ -14,6 +15,7 @@ from humbench.sdk.faults import (
 )
 from humbench.sdk.hooks import hookimpl
 from humbench.sdk.link import Framing, Link
+from humbench.sdk.methods import Budget, Figures, Measurement, Method, MethodBench, Setup
 from humbench.sdk.operator import Operator, Prompt
 from humbench.sdk.reporting import Reporter, Run
 from humbench.sdk.roles import (
@@ -48,7 +50,7 @@ from humbench.sdk.simulation import (
 from humbench.sdk.yaml_drivers import yaml_driver
 
 # Rises when something is added. Nothing is taken away.
-SDK_VERSION = 1
+SDK_VERSION = 2
 
 __all__ = [
     "SDK_VERSION",
@@ -56,18 +58,24 @@ __all__ = [
     "Attenuator",
     "AttenuatorRange",
     "BenchFault",
+    "Budget",
     "Chamber",
     "Clock",
     "Connection",
     "Doubtful",
     "Driver",
     "DutOutline",
+    "Event",
+    "Figures",
     "Framing",
     "Generator",
     "Instrument",
     "InstrumentFault",
     "Link",
     "Load",
+    "Measurement",
+    "Method",
+    "MethodBench",
     "NoTrigger",
     "Operator",
     "Oscilloscope",
@@ -84,6 +92,7 @@ __all__ = [
     "ScpiSupply",
     "ScreenAnalyzer",
     "ScreenOscilloscope",
+    "Setup",
     "Simulation",
     "Spectrum",
     "SpectrumAnalyzer",

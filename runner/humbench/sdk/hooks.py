@@ -6,6 +6,7 @@ from typing import Any
 import pluggy
 
 from humbench.sdk.driver import Driver
+from humbench.sdk.methods import Method
 from humbench.sdk.reporting import Reporter
 from humbench.sdk.simulation import Simulation, VirtualBench
 
@@ -16,6 +17,12 @@ hookimpl = pluggy.HookimplMarker("humbench")
 @hookspec
 def humbench_drivers() -> Iterable[Driver]:
     """The drivers that this plug-in offers."""
+    return ()
+
+
+@hookspec
+def humbench_methods() -> Iterable[Method]:
+    """The methods that plans may name. It is called only when one is needed."""
     return ()
 
 

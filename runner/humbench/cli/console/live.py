@@ -12,7 +12,7 @@ from rich.text import Text
 
 from humbench.cli.console.alarm import show_alarm
 from humbench.cli.console.terminal import VERDICT_STYLES, make_console, plain
-from humbench.words import METHOD_LABELS, counted, duration, place
+from humbench.words import counted, duration, method_label, place
 
 Event = Mapping[str, Any]
 
@@ -89,7 +89,7 @@ class LiveConsole:
         progress, verdict = self._progress, event["verdict"]
         line = plain(
             f"    {progress['done'] + 1}/{progress['total']} {place(event)}, "
-            f"{METHOD_LABELS[event['method']]}: {event['judged_db']:.1f} dB "
+            f"{method_label(event['method'])}: {event['judged_db']:.1f} dB "
         )
         line.append("" if verdict == "none" else verdict, VERDICT_STYLES[verdict])
         if not self.console.is_terminal and progress["done"] + 1 < progress["total"]:

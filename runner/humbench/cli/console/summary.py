@@ -1,6 +1,8 @@
 """A run's results table and verdict, on the console."""
 
 import heapq
+import itertools
+import string
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +12,13 @@ from rich.table import Table
 from rich.text import Text
 
 from humbench.cli.console.terminal import VERDICT_STYLES, plain
-from humbench.words import FLAG_MEANINGS, METHOD_LABELS, place
+from humbench.results.worst import badness
+from humbench.words import (
+    counted,
+    flag_meaning,
+    method_label,
+    place,
+)
 
 Point = Mapping[str, Any]
 
@@ -23,16 +31,16 @@ def show_summary(console: Console, result: Mapping[str, Any]) -> None:
     points = result["points"]
     if len(points):
         rows = list(enumerate(points)) if len(points) <= _MOST_ROWS else _worst_rows(points)
+        flags = dict.fromkeys(flag for _, point in rows for flag in point["flags"])
+        marks = dict(zip(flags, itertools.cycle(string.ascii_lowercase), strict=False))
         console.print()
-        console.print(_table(rows, result))
+        console.print(_table(rows, result, marks))
         if len(rows) < len(points):
             console.print(
                 f"The {len(rows)} worst of {len(points)} points; the report has them all."
             )
-        flags = {flag for _, point in rows for flag in point["flags"]}
-        for flag, meaning in FLAG_MEANINGS.items():
-            if flag in flags:
-                console.print(f"{_mark(flag)}: {meaning}", style="dim")
+        for flag, mark in marks.items():
+            console.print(plain(f"{mark}: {flag_meaning(flag)}", "dim"))
     notes = Table.grid(padding=(0, 1))
     for label, texts in (
         ("Deviation", result["deviations"]),
@@ -56,7 +64,7 @@ def verdict_line(result: Mapping[str, Any]) -> Text:
     if result["status"] == "aborted":
         line.append(f", ABORTED after {measured} of {planned} points", "bold red")
     else:
-        line.append(f", {measured} point{'s' * (measured != 1)}", "not bold default")
+        line.append(f", {counted(measured, 'point')}", "not bold default")
     return line.append(" (SIMULATED)", "bold magenta") if result["simulated"] else line
 
 
@@ -66,23 +74,17 @@ def _worst_words(point: Point) -> str:
 
 
 def _worst_rows(points: Sequence[Point]) -> list[tuple[int, Point]]:
-    def goodness(row: tuple[int, Point]) -> tuple[bool, float]:
-        margin_db = row[1]["margin_db"]
-        return margin_db is None, -row[1]["judged_db"] if margin_db is None else margin_db
-
-    return heapq.nsmallest(_WORST_ROWS, enumerate(points), key=goodness)
+    return heapq.nlargest(_WORST_ROWS, enumerate(points), key=lambda row: badness(row[1]))
 
 
-def _mark(flag: str) -> str:
-    return "abcdefgh"[list(FLAG_MEANINGS).index(flag)]
-
-
-def _table(rows: list[tuple[int, Point]], result: Mapping[str, Any]) -> Table:
+def _table(
+    rows: list[tuple[int, Point]], result: Mapping[str, Any], marks: Mapping[str, str]
+) -> Table:
     def number(key: str, form: str, scale: float = 1.0) -> list[str]:
         return ["" if p[key] is None else format(p[key] * scale, form) for _, p in rows]
 
     harmonic = result["plan"]["estimator"] == "harmonic"
-    methods = [METHOD_LABELS[point["method"]] for _, point in rows]
+    methods = [method_label(point["method"]) for _, point in rows]
     columns = {
         "MHz": number("frequency_hz", ".7g", 1e-6),
         "A": number("current_a", "g"),
@@ -102,8 +104,8 @@ def _table(rows: list[tuple[int, Point]], result: Mapping[str, Any]) -> Table:
     for row, (index, point) in enumerate(rows):
         worst = index == result["worst_point"]
         verdict = Text(point["verdict"], style=VERDICT_STYLES[point["verdict"]])
-        if marks := "".join(map(_mark, point["flags"])) + "*" * worst:
-            verdict.append(f" {marks}", "default")
+        if notes := "".join(marks[flag] for flag in point["flags"]) + "*" * worst:
+            verdict.append(f" {notes}", "default")
         cells = [column[row] for column in columns.values()]
         table.add_row(plain(point["path"]), *cells, verdict, style="bold" if worst else "")
     return table

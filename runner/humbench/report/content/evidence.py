@@ -192,10 +192,10 @@ def record_facts(run: StoredRun) -> list[tuple[str, str]]:
         changed = ", with uncommitted changes" * bool(plan["git_uncommitted_changes"])
         facts.append(("Plan's git commit", plan["git_commit"] + changed))
     facts += [("Plan SHA-256", plan["sha256"]), ("Bench SHA-256", result["bench"]["sha256"])]
-    if last["public_key"]:
-        facts.append(("Signing key", last["public_key"]))
+    if run.public_key:
+        facts.append(("Signing key", run.public_key))
     for count, session in enumerate(result["sessions"]):
-        facts.append(("Resumed" if count else "Run", _sitting(session)))
+        facts.append(("Resumed" if count else "Run", _session(session)))
     versions = ", ".join(f"{name} {version}" for name, version in last["versions"].items())
     return [*facts, ("Software", versions)]
 
@@ -212,7 +212,7 @@ def record_blocks(run: StoredRun) -> list[Block]:
     ]
 
 
-def _sitting(session: Result) -> str:
+def _session(session: Result) -> str:
     until = f"to {moment(session['ended'])}" if session["ended"] else "with no recorded end"
     return (
         f"{moment(session['started'])} {until}, by {session['operator']} on {session['computer']}"

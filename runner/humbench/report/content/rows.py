@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from humbench.results.worst import badness
 from humbench.words import place
 
 METHOD_NAMES = {
@@ -38,8 +39,7 @@ class Row:
 
     @property
     def badness(self) -> tuple[bool, float]:
-        """The least margin is worst; where nothing is judged, the most hum."""
-        return (False, self.judged_db) if self.margin_db is None else (True, -self.margin_db)
+        return badness({"margin_db": self.margin_db, "judged_db": self.judged_db})
 
     @property
     def hum(self) -> str:
@@ -71,7 +71,7 @@ def _row(index: int, point: Mapping[str, Any], harmonic: bool) -> Row:
         point["margin_db"],
         sys.intern(point["verdict"]),
         tuple(map(sys.intern, point["flags"])),
-        "upper_bound" in point["flags"] and (harmonic or point["method"] == "sidebands"),
+        "upper_bound" in point["flags"] and (harmonic or point["hum_harmonic_db"] is None),
     )
 
 

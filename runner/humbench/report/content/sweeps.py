@@ -7,7 +7,8 @@ from humbench.plan.model import Plan, Point, SignalPath
 from humbench.plan.points import limit_for
 from humbench.report.charts.plots import Curve, LimitLine, SweepPlot
 from humbench.report.content.document import Block, Figure, Words
-from humbench.report.content.rows import METHOD_NAMES, Row, conditions, grouped, number, worst
+from humbench.report.content.rows import Row, conditions, grouped, number, worst
+from humbench.words import method_title
 
 MOST_CHARTS = 40
 _MOST_CURVES = 6
@@ -82,7 +83,7 @@ def _figure(plan: Plan, path: SignalPath, rows: Sequence[Row]) -> Figure:
     curves = []
     for (current, method), members in grouped(rows, lambda r: (r.current_a, r.method)).items():
         words = [number(current, "g", "A")] * (current is not None)
-        words += [METHOD_NAMES[method]] * (len(plan.methods) > 1 or not words)
+        words += [method_title(method)] * (len(plan.methods) > 1 or not words)
         variant = methods.index(method)
         look = currents.index(current) if len(currents) > 1 else variant
         curves.append(Curve(", ".join(words), by_frequency(members), look, variant))

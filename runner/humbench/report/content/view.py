@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from humbench.plan.model import Plan
+from humbench.plan.needs import installed_methods
 from humbench.report.content import evidence
 from humbench.report.content.datasheet import Cell, datasheet
 from humbench.report.content.document import Block, Document, Facts, Headline, Section, Table, Words
 from humbench.report.content.rows import (
     ABSENT,
-    METHOD_NAMES,
     Row,
     margin,
     megahertz,
@@ -21,13 +21,17 @@ from humbench.report.content.rows import (
 from humbench.report.content.sweeps import sweep_blocks
 from humbench.report.content.worst_points import worst_point_blocks
 from humbench.results.stored import StoredRun
-from humbench.words import FLAG_MEANINGS, METHOD_LABELS, counted
+from humbench.words import (
+    FLAG_MEANINGS,
+    counted,
+    method_label,
+    method_title,
+)
 
 Result = Mapping[str, Any]
 
 TITLE = "Hum modulation test report"
 _FLAG_LETTERS = dict(zip(FLAG_MEANINGS, "abcdefgh", strict=False))
-_CLAUSES = {"one-db-delta": "clause 9", "differential-voltage": "clause 10"}
 _ESTIMATORS = {"standard": "the standard's formula", "harmonic": "the harmonic estimate"}
 _DECISIONS = {
     "simple": "Simple acceptance: {} is set against the limit, with no guard band.",
@@ -97,7 +101,7 @@ def headline(result: Result, rows: Sequence[Row]) -> Headline:
         figures.append((title, f"{row.hum} ± {row.uncertainty_db:.1f} dB"))
         if row.limit_db is not None:
             figures.append(("Limit", number(row.limit_db, unit="dB")))
-        lines += [f"Worst point: {row.where}, {METHOD_NAMES[row.method]}.", _tally(result, rows)]
+        lines += [f"Worst point: {row.where}, {method_title(row.method)}.", _tally(result, rows)]
     else:
         lines.append("No point was measured, so this report says nothing of the device.")
     if lost := sum("averaging_loss" in row.flags for row in rows):
@@ -127,9 +131,7 @@ def _tally(result: Result, rows: Sequence[Row]) -> str:
 
 def run_facts(run: StoredRun) -> list[tuple[str, str]]:
     result, plan = run.result, run.plan
-    methods = " and ".join(
-        f"{METHOD_NAMES[method]} ({_CLAUSES.get(method, 'Appendix 4')})" for method in plan.methods
-    )
+    methods = " and ".join(_with_clause(method) for method in plan.methods)
     agreement = result["method_agreement"]
     if compared := agreement["compared"]:
         agreed = compared - agreement["disagreed"]
@@ -214,7 +216,7 @@ def _point_blocks(plan: Plan, rows: Sequence[Row]) -> list[Block]:
     flags = {flag for row in rows for flag in row.flags}
     key = ["± is the expanded uncertainty (k = 2, about 95 %)"]
     if len(plan.methods) > 1:
-        key += [f"{METHOD_LABELS[method]}: {METHOD_NAMES[method]}" for method in plan.methods]
+        key += [f"{method_label(method)}: {method_title(method)}" for method in plan.methods]
     key += [f"{_FLAG_LETTERS[f]}: {meaning}" for f, meaning in FLAG_MEANINGS.items() if f in flags]
     table = Table(titles, "ntnnntnnnnnvt", map(_point_row, rows))
     return [
@@ -230,10 +232,15 @@ def _point_row(row: Row) -> list[str]:
         megahertz(row.frequency_hz),
         number(row.current_a, "g"),
         number(row.temperature_c, "g"),
-        METHOD_LABELS[row.method],
+        method_label(row.method),
         row.hum,
         number(row.uncertainty_db),
         number(row.floor_db),
         *_judgement(row, row.verdict),
         "".join(_FLAG_LETTERS[flag] for flag in row.flags),
     ]
+
+
+def _with_clause(name: str) -> str:
+    method = installed_methods().get(name)
+    return method_title(name) + (f" ({method.clause})" if method and method.clause else "")

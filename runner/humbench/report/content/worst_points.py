@@ -10,9 +10,9 @@ from humbench.analysis.waveform import measure_hum
 from humbench.record.traces import load_measurement
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import Block, Facts, Figure, Heading, Words
-from humbench.report.content.rows import METHOD_NAMES, Row, grouped, margin, number, worst
+from humbench.report.content.rows import Row, grouped, margin, number, worst
 from humbench.results.stored import StoredRun
-from humbench.words import FLAG_MEANINGS
+from humbench.words import flag_meaning, method_title
 
 Point = Mapping[str, Any]
 
@@ -36,7 +36,7 @@ def worst_point_blocks(run: StoredRun, rows: Sequence[Row]) -> list[Block]:
     blocks: list[Block] = []
     for row in _chosen(rows):
         point = run.result["points"][row.index]
-        blocks.append(Heading(f"Point {row.index + 1}: {row.where}, {METHOD_NAMES[row.method]}"))
+        blocks.append(Heading(f"Point {row.index + 1}: {row.where}, {method_title(row.method)}"))
         trace = _waveform(run, point) if "hum" in point["traces"] else _spectrum(run, point)
         if trace or point["harmonics_db"]:
             shown = "Waveform" if "hum" in point["traces"] else "Spectrum"
@@ -101,7 +101,7 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
         ("Readings", ", ".join(readings)),
         ("Standard uncertainties", _budget(point)),
     ]
-    notes = [FLAG_MEANINGS[flag] for flag in row.flags]
+    notes = [flag_meaning(flag) for flag in row.flags]
     if found := point["disturbance"]:
         notes.append(f"it is {found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz")
     return facts + [("Notes", "; ".join(notes))] * bool(notes)

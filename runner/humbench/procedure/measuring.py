@@ -1,0 +1,141 @@
+"""Taking one measurement: the bench as a method sees it, and what must hold for it to count."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from humbench.analysis.averaging_loss import lost_hum_v
+from humbench.analysis.formulas import REFERENCE_TONE_HZ
+from humbench.analysis.signals import cycle_samples
+from humbench.analysis.tone_check import check_tone
+from humbench.bench import spectrum
+from humbench.bench.live import LiveBench
+from humbench.bench.retry import Implausible
+from humbench.procedure.diagnosis import tone_fault
+from humbench.record.traces import as_stored
+from humbench.sdk import Measurement, MethodBench
+
+Result = TypeVar("Result")
+
+_STEP_DOUBT = 0.2
+_TONE_TOLERANCE_DB = 3.0  # the generator's depth varies with frequency
+_SUDDENLY_QUIET = 3.0
+
+
+@dataclass(frozen=True)
+class Detector:
+    """What 8.5 found."""
+
+    voltage: float  # magnitude, at the higher level
+    step_v: float
+    step_share: float  # of the carrier
+
+    def expected_step_v(self, va: float) -> float:
+        return self.step_v + (abs(va) - self.voltage) * self.step_share
+
+
+def evaluated(
+    live: LiveBench, step: str, measurement: Measurement, evaluate: Callable[[Measurement], Result]
+) -> Result:
+    """A measurement that the analysis cannot take goes on the record, and is taken again."""
+    try:
+        json.dumps(measurement.readings, allow_nan=False)
+        return evaluate(as_stored(measurement))
+    except (ValueError, ArithmeticError, LookupError) as error:
+        cause, given = f"The readings give no figure: {error}.", str(measurement.readings)
+        live.logbook.note({"type": "rejected", "step": step, "cause": cause, "given": given})
+        raise Implausible(cause) from error
+
+
+class Meter:
+    """The `MethodBench` that methods are given."""
+
+    def __init__(self, live: LiveBench, detector: Detector, am_depth: float | None) -> None:
+        self.line_hz = live.plan.line_hz
+        self._live, self._detector, self._am_depth = live, detector, am_depth
+        self._hz = 0.0
+        self._quiet_v = 0.0  # peak-to-peak of the last sweep that is known to have been live
+
+    def measure(
+        self,
+        step: str,
+        hz: float,
+        acquire: Callable[[MethodBench], Measurement],
+        evaluate: Callable[[Measurement], Result],
+    ) -> tuple[Measurement, Result]:
+        live, step, self._hz = self._live, f"{step} at {hz / 1e6:g} MHz", hz
+
+        def once() -> tuple[Measurement, Result]:
+            live.power.hold()
+            if live.climate.has_drifted():
+                live.climate.await_target()
+            measurement = acquire(self)
+            live.vouch_for(measurement)
+            if live.power.has_drifted(times=2) or live.climate.has_drifted():
+                raise Implausible("The current or the temperature drifted during the measurement.")
+            return measurement, evaluated(live, step, measurement, evaluate)
+
+        return live.attempt(step, once)
+
+    def begin(self, *, may_stay_low: bool = False) -> Measurement:
+        live = self._live
+        live.rf.tune(self._hz)
+        va = live.rf.level_to(self._detector.voltage, may_stay_low=may_stay_low)
+        return live.new_measurement(va)
+
+    def read_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"] = "vpp_v") -> None:
+        self._live.settle()
+        self._live.scope.hum(into, name)
+        if "vref_v" in into.readings or "reference_sweep" in into.traces:
+            self._require_tone(into)
+        self._rule_out_a_dead_chain(into)
+
+    def read_step(self, into: Measurement) -> None:
+        """9.9. At the calibration voltage the step must be much as it was at 8.5."""
+        va, vb = into.readings["va_v"], self._live.rf.read_stepped_down()
+        step_v, expected_v = abs(va) - abs(vb), self._detector.expected_step_v(va)
+        if va * vb <= 0 or abs(step_v / expected_v - 1) > _STEP_DOUBT:
+            raise Implausible(
+                f"The 1 dB step moved the detector from {va:.4f} V to {vb:.4f} V, where about "
+                f"{expected_v * 1000:.0f} mV was due. The DUT or the post amplifier may be "
+                "compressing, or a connection is intermittent."
+            )
+        into.readings.update({"vb_v": vb, "expected_step_v": round(expected_v, 6)})
+
+    def read_tone(self, into: Measurement) -> None:
+        self._live.settle()
+        with self._live.rf.modulated():
+            self._live.scope.reference(into)
+
+    def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
+        spectrum.read_sidebands(self._live, into, offsets_hz)
+
+    def _rule_out_a_dead_chain(self, measurement: Measurement) -> None:
+        """A preamplifier that dies reads as no hum, so a sudden quiet is tested with the tone."""
+        live = self._live
+        if not (sweep := measurement.traces.get("hum_sweep")):
+            return
+        sweep_v, hum = float(np.ptp(sweep.volts)), measurement.traces["hum"]
+        faded = bool(lost_hum_v(hum, sweep, self.line_hz, live.bench.filter))
+        if live.plan.acquisition == "fast":
+            last_cycle = hum.volts[-cycle_samples(hum, self.line_hz) :]
+            faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
+        if faded or sweep_v * _SUDDENLY_QUIET < self._quiet_v:
+            probe = Measurement(measurement.readings, {"hum_sweep": sweep})
+            with live.rf.modulated():
+                live.scope.reference(probe, averaged=False)
+            self._require_tone(probe)
+        self._quiet_v = sweep_v
+
+    def _require_tone(self, measurement: Measurement) -> None:
+        bench, readings = self._live.bench, measurement.readings.copy()
+        va = abs(readings["va_v"])
+        readings.update({"va_v": va, "vb_v": va - self._detector.expected_step_v(va)})
+        readings.setdefault("period_s", 1 / REFERENCE_TONE_HZ)
+        probe = Measurement(readings, measurement.traces)
+        tone = check_tone(probe, bench, self.line_hz, self._am_depth)
+        if fault := tone_fault(tone, bench.preamp_gain, _TONE_TOLERANCE_DB):
+            raise Implausible(f"The reference tone is no longer as it was at 8.6. {fault}")

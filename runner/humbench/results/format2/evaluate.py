@@ -1,0 +1,143 @@
+"""From a measurement to its result. Pure, so that a run and `verify` must agree."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+from humbench.analysis import figures
+from humbench.analysis.formulas import db_to_percent
+from humbench.analysis.judging import Floor, judge_point
+from humbench.analysis.tone_check import check_tone
+from humbench.analysis.uncertainty import floor_uncertainty_db
+from humbench.methods import one_db_delta
+from humbench.plan.model import Bench, Plan, Point
+from humbench.plan.needs import installed_methods
+from humbench.plan.points import limit_for
+from humbench.results.format2.records import (
+    CalibrationResult,
+    DepthResult,
+    FloorResult,
+    PointResult,
+)
+from humbench.results.rounding import rounded
+from humbench.sdk import Figures, Measurement, Setup
+
+_Result = TypeVar("_Result")
+
+_CREDIBLE_DB = (-200.0, 6.1)  # full modulation, peak to peak over the mean, is +6 dB
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a point rests on besides its own measurement."""
+
+    floor: Floor
+    tone_error_db: float  # at 8.6
+    analyzer_depth: float | None = None
+    pickup_db: float | None = None
+
+
+def evaluate_point(
+    measurement: Measurement, point: Point, plan: Plan, bench: Bench, basis: Basis
+) -> PointResult:
+    method, floor = installed_methods()[point.method], basis.floor
+    setup = Setup(plan.line_hz, bench, basis.analyzer_depth)
+    found = _credible(method.analyse, measurement, setup)
+    limit_db = limit_for(plan, point)
+    # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
+    by_detector = "hum" in method.uses
+    pickup_db = basis.pickup_db if by_detector else None
+    judgement = judge_point(found, floor, limit_db, plan, basis.tone_error_db * by_detector)
+    return _rounded(
+        PointResult(
+            readings=found.readings,
+            hum_db=found.hum_db,
+            hum_percent=db_to_percent(found.hum_db),
+            hum_harmonic_db=found.harmonic_db,
+            hum_lower_bound_db=found.least_db,
+            hum_upper_bound_db=found.most_db,
+            judged_db=judgement.judged_db,
+            uncertainty_db=judgement.budget.expanded_db,
+            guard_db=judgement.guard_db,
+            floor_db=floor.hum_db,
+            floor_harmonic_db=floor.harmonic_db,
+            pickup_db=pickup_db,
+            limit_db=limit_db,
+            margin_db=None if limit_db is None else limit_db - judgement.judged_db,
+            verdict=judgement.verdict,
+            flags=judgement.flags,
+            budget_db=judgement.budget.entries,
+            assumed=judgement.budget.assumed,
+            harmonics_db=found.harmonics_db,
+            disturbance=found.disturbance,
+            plausible_db=_plausible_db(found, floor),
+        )
+    )
+
+
+def evaluate_floor(measurement: Measurement, plan: Plan, bench: Bench) -> FloorResult:
+    found = _credible(one_db_delta.analyse, measurement, Setup(plan.line_hz, bench))
+    floor = Floor(found.hum_db, found.harmonic_db)
+    return _rounded(
+        FloorResult(
+            readings=found.readings,
+            hum_db=floor.hum_db,
+            hum_harmonic_db=floor.harmonic_db,
+            judged_db=floor.judged_db(plan),
+            flags=found.flags,
+        )
+    )
+
+
+def floor_of(result: FloorResult) -> Floor:
+    return Floor(result["hum_db"], result["hum_harmonic_db"])
+
+
+def evaluate_calibration(
+    measurement: Measurement, plan: Plan, bench: Bench, analyzer_depth: float | None
+) -> CalibrationResult:
+    tone = check_tone(measurement, bench, plan.line_hz, analyzer_depth)
+    return _rounded(
+        CalibrationResult(
+            readings=measurement.readings,
+            am_depth=tone.am_depth,
+            am_depth_measured=analyzer_depth is not None or bench.am_depth is not None,
+            tone_expected_v=tone.expected_v,
+            tone_measured_v=tone.measured_v,
+            tone_period_s=tone.period_s,
+            tone_db=tone.reading_db,
+            tone_error_db=tone.error_db,
+            tone_averaging_loss_db=tone.averaging_loss_db,
+        )
+    )
+
+
+def evaluate_depth(measurement: Measurement) -> DepthResult:
+    return _rounded(DepthResult(am_depth=figures.am_depth(measurement)))
+
+
+def _credible(
+    analyse: Callable[[Measurement, Setup], Figures], measurement: Measurement, setup: Setup
+) -> Figures:
+    found = analyse(measurement, setup)
+    if not _CREDIBLE_DB[0] < found.hum_db < _CREDIBLE_DB[1]:
+        raise ValueError(f"the hum would be {found.hum_db:.0f} dB")
+    if not math.isfinite(found.budget.expanded_db):
+        raise ValueError("the uncertainty is not a number")
+    return found
+
+
+def _plausible_db(found: Figures, floor: Floor) -> list[float | None]:
+    best_db = found.harmonic_db or found.hum_db
+    least_db = best_db if found.least_db is None else found.least_db
+    if found.harmonic_db and "upper_bound" in found.flags:
+        least_db = -math.inf
+    budget = found.budget
+    if not found.harmonic_db:  # otherwise the floor is common to both methods
+        budget = budget.plus({"floor": floor_uncertainty_db(best_db, floor.hum_db)})
+    return [least_db, best_db, budget.expanded_db]
+
+
+def _rounded(result: _Result) -> _Result:
+    return cast(_Result, rounded(result))

@@ -1,0 +1,96 @@
+"""From a run's format 2 records to its results: as they were recorded, or recomputed."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from humbench.analysis.judging import Floor
+from humbench.plan.model import Bench, Plan
+from humbench.plan.needs import installed_methods
+from humbench.plan.points import point_key
+from humbench.plan.wiring import jumper_is_powered
+from humbench.record.journal import Line
+from humbench.record.layout import JOURNAL, DamagedRun
+from humbench.record.traces import load_measurement
+from humbench.results.format2 import evaluate
+from humbench.results.format2.resolved import revived
+from humbench.results.format2.results import Results
+from humbench.results.result_file import Replayed, Result
+
+
+class MissingMethod(Exception):
+    """The run's figures cannot be recomputed here."""
+
+
+def replay(
+    folder: Path, records: Iterable[Line], earlier: Replayed | None, recompute: bool
+) -> Results:
+    results = None
+    for record in records:
+        try:
+            results = results or Results(record, earlier)
+            if record["type"] == "session":
+                session = _Session(folder, results.plan, results.bench, record["methods"])
+            elif recompute and "result" in record:
+                record["result"] = session.evaluate(record)
+            results.add(record)
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+            when = record.get("at")
+            raise DamagedRun(
+                f"{JOURNAL}: the record of {when} makes no sense ({error!r})"
+            ) from error
+    assert results
+    return results
+
+
+def plan_and_bench(folder: Path, result: Result) -> tuple[Plan, Bench]:
+    return revived(Plan, result["plan"]["resolved"]), revived(Bench, result["bench"]["resolved"])
+
+
+def without_words(result: Result) -> Result:
+    """The findings say the same in codes, so of the texts only the number counts."""
+    hints = [{**hint, "text": ""} for hint in result["hints"]]
+    blank = {key: [""] * len(result[key]) for key in ("deviations", "warnings")}
+    return {**result, **blank, "hints": hints}
+
+
+class _Session:
+    """Evaluates one session's measurements again, each on what came before it."""
+
+    def __init__(self, folder: Path, plan: Plan, bench: Bench, methods: Line) -> None:
+        self._folder, self._plan, self._bench, self._methods = folder, plan, bench, methods
+        self._floors: dict[tuple[float, float | None], Floor] = {}
+        self._depths: dict[float, float | None] = {}
+        self._tone_error_db = 0.0
+
+    def evaluate(self, record: Line) -> object:
+        plan, bench = self._plan, self._bench
+        measurement = load_measurement(self._folder, record)
+        hz = record.get("place", record)["frequency_hz"]
+        match record["type"]:
+            case "depth":
+                depth = evaluate.evaluate_depth(measurement)
+                self._depths[hz] = depth["am_depth"]
+                return depth
+            case "calibration":
+                tone = evaluate.evaluate_calibration(measurement, plan, bench, self._depths.get(hz))
+                self._tone_error_db = tone["tone_error_db"]
+                return tone
+            case "floor":
+                floor = evaluate.evaluate_floor(measurement, plan, bench)
+                self._floors[hz, record["current_a"]] = evaluate.floor_of(floor)
+                return floor
+        point = point_key(record["place"], plan.supply_v)
+        self._require(point.method)
+        amps = point.current_a if jumper_is_powered(plan.dut) else None
+        basis = evaluate.Basis(self._floors[hz, amps], self._tone_error_db, self._depths.get(hz))
+        return evaluate.evaluate_point(measurement, point, plan, bench, basis)
+
+    def _require(self, name: str) -> None:
+        version, installed = self._methods[name]["version"], installed_methods().get(name)
+        if installed is None:
+            raise MissingMethod(f"the plug-in for the method {name!a} is not installed")
+        if installed.version != version:
+            raise MissingMethod(
+                f"the method {name!a} is installed at version {installed.version}, and the run "
+                f"used version {version}"
+            )

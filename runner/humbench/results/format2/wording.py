@@ -1,0 +1,66 @@
+"""The words for each finding. They are free to change: `verify` compares codes and values."""
+
+import string
+from collections.abc import Mapping
+from typing import Any
+
+from humbench.analysis.hints import HINT_WORDS
+from humbench.parsing.units import format_quantity
+from humbench.words import counted
+
+DEVIATIONS = {
+    "above_range": "1.2: measured up to {frequency_hz:Hz}; the procedure ends at 1002 MHz.",
+    "few_averages": "9.7: {averages} averages, where the standard asks for at least 64.",
+    "fast": "9.7: fast acquisition. The line cycles of one long record were averaged in software, "
+    "not sweeps in the oscilloscope.",
+    "loose_floor": "8.7: max_floor is {max_floor_db:g} dB, looser than the standard's -75 dB.",
+    "harmonic_estimator": "9.10, 10.11: points are judged by the harmonic estimate, not by the "
+    "standard's peak-to-peak figure.",
+    "other_method": "9, 10: measured by the {method} method, which is neither of the standard's "
+    "two.",
+    "unpowered_floor": "8.7: the floor was measured with no current, since a jumper may carry "
+    "power only between two combiners.",
+    "line_triggered_tone": "8.3: the tone was verified on the line trigger, as the generator's "
+    "trigger output is not used.",
+    "resumed": "The run was interrupted ({reason}) and resumed at {at}.",
+    "overdue": "8.1: calibration of the {role} is overdue since {due}.",
+    "sine_supply": "7.6.1: the supply gives a sine, not a quasi-square wave.",
+}
+WARNINGS = {
+    "tone_error": "8.6: the reference tone read {error_db:+.1f} dB from what the calibration "
+    "predicts. Check the 1 dB step, the AM depth and the preamplifier's gain.",
+    "high_floor": "8.7: the floor reaches {floor_db:.1f} dB; the goal is -80 dB or lower.",
+    "no_soak": "9.3: the plan gives no soak, so the DUT may lag the chamber's air.",
+    "retries": "{count:#doubtful step} had to be done again; the journal has each cause.",
+    "averaging_loss": "9.7: at {count:#point} averaging lost hum, so the figure is too good. If "
+    "the supply is not locked to the mains, lock it or use `acquisition: fast`. Otherwise look "
+    "for a loose connection.",
+    "low_level": "At {frequency_hz:Hz} the step attenuator is at its maximum, so the generator "
+    "runs {below_db:.1f} dB below the planned level. Add a fixed pad.",
+    "idle_unreachable": "The {role}, which this plan does not use, could not be reached to make "
+    "it safe. {duty} by hand. Cause: {cause}",
+    "listener_failed": "The listener {plugin} failed and is dropped: {error}",
+    "no_answer": "That is no answer: {problem}",
+    "no_report": "No report was written ({error}). Try `humbench report`.",
+    "note": "{text}",
+}
+
+
+class _Formatter(string.Formatter):
+    """Besides Python's own forms: `Hz` for a frequency, and `#noun` for a count."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "Hz":
+            return format_quantity(value, "Hz")
+        if format_spec.startswith("#"):
+            return counted(value, format_spec[1:])
+        return format(value, format_spec)
+
+
+def kind_of(code: str) -> str:
+    return "deviation" if code in DEVIATIONS else "hint" if code in HINT_WORDS else "warning"
+
+
+def words_for(code: str, values: Mapping[str, object]) -> str:
+    text = DEVIATIONS.get(code) or WARNINGS.get(code) or HINT_WORDS[code]
+    return _Formatter().format(text, **values)
