@@ -135,8 +135,8 @@ def test_an_exception_leaves_the_bench_safe_and_the_points_kept():
     with Rig() as rig:
         ran = rig.run(on_event, temperatures=["30 C"], **TWO_POINTS)
         assert rig.left_on == []
-        last = [role for role, line in rig.lab.heard if line.endswith(("OFF", " 0"))][-3:]
-    assert last == ["load", "supply", "generator"]
+        last = [role for role, line in rig.lab.heard if line.endswith(("OFF", " 0"))][-4:]
+    assert last == ["load", "supply", "supply", "generator"]  # its output, then its relay
     assert_stopped(ran, "ZeroDivisionError")
     assert len(ran.points) == 1
 
