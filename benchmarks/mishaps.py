@@ -4,7 +4,7 @@ No point may pass. Where the power analyzer is programmable, no second of power 
 Exits 1 if any run breaks a promise, and prints the command that repeats it.
 
 Each setup is first run undisturbed, to learn how long it lasts, and then serves eight mishaps.
-A unit that is swapped before its first point is simply another unit, and is counted apart.
+A unit is swapped only after its first point: any earlier, it is simply another unit.
 """
 
 import argparse
@@ -53,7 +53,8 @@ SIZES = {
     "supply_slip": lambda draw, _: {"frequency": draw.choice([-1, 1]) * _spread(draw, 0.1, 2)},
     "pickup": _pickup,
     "unit_swapped": lambda draw, _: {"factor": _spread(draw, 0.03, 0.6)},
-    "door_open": lambda draw, _: {"factor": round(draw.uniform(0, 0.6), 2)},
+    # Somebody shuts it in the end, or the run would wait for hours.
+    "door_open": lambda draw, _: {"factor": round(draw.uniform(0, 0.6), 2), "duration": 200},
     "slipped_decimal": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 10])},
     "misread_screen": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 0.5])},
 }
@@ -74,6 +75,7 @@ class Setup:
     own_kind: str | None  # the mishap that only this setup's extra equipment can have
     seconds: float = 0.0
     dut_powered_s: float = 0.0
+    points_s: list = field(default_factory=list)
     prompts: list = field(default_factory=list)
     broken: list = field(default_factory=list)
 
@@ -127,7 +129,12 @@ def setup_of(seed, number, real_clock):
     setup = Setup(bench, plan, instruments, simulation, hum_db - 5, own_kind)
     with setup.rig() as rig:
         plan["limits"] = list(_limits(draw, rig.world, plan))
-        ran = rig.run(**plan)
+
+        def hear(event):
+            if event["event"] == "point":
+                setup.points_s.append(rig.world.now())
+
+        ran = rig.run(hear, **plan)
         setup.seconds, setup.prompts = rig.world.now(), ran.named("prompt")
         setup.dut_powered_s = max(rig.world.abuse.switch_ons, default=0.0)
         setup.broken = [f"undisturbed, {it}" for it in _wrongly_passed(rig, ran)]
@@ -146,8 +153,9 @@ def _limits(draw, world, plan):
         yield {"max": f"{limit_db:.2f} dB", "band": frequency, "current": current}
 
 
-def _fault(draw, setup, healing):
-    kinds = list(ON_ANY_BENCH)
+def _fault(draw, setup, real_clock, healing):
+    # The real clock reaches the first point later than the undisturbed run did.
+    kinds = [it for it in ON_ANY_BENCH if not (real_clock and it == "unit_swapped")]
     if any(prompt["action"] == "read" for prompt in setup.prompts):
         kinds += ["not_done", "slipped_decimal", "slipped_decimal", "slipped_digit"]
     if any(prompt.get("quantity") == "peak_to_peak" for prompt in setup.prompts):
@@ -167,7 +175,7 @@ def _moment_s(draw, setup, kind):
     """A tenth are there from the start, and the points get more than their share of the rest."""
     from_s = draw.choice([0, setup.dut_powered_s])
     if kind == "unit_swapped":
-        from_s = (2 * setup.dut_powered_s + setup.seconds) / 3
+        from_s = min(setup.points_s, default=setup.seconds) + 0.001
     elif draw.random() < 0.1:
         return 0.0
     return round(draw.uniform(from_s, setup.seconds), 3)
@@ -231,38 +239,30 @@ def trial(number, seed=1, real_clock=False, healing=False):
     started_s = time.process_time()
     setup = setup_of(seed, number // RUNS_A_SETUP, real_clock)
     draw = random.Random(f"mishap {seed} {number}")
-    fault = _fault(draw, setup, healing)
+    fault = _fault(draw, setup, real_clock, healing)
     kind = fault["kind"]
     stops = draw.random() < (0.7 if kind == "unit_swapped" else 0.2)
     stop_s = max(_moment_s(draw, setup, kind), 1.0) if stops else math.inf
     if stops and "at" in fault and draw.random() < 0.6:
         fault["at"] = math.inf  # it strikes while the run is stopped
     resumes = stops or draw.random() < 0.3
-    struck_by_each_point = []
 
     with setup.rig(clock="real" if real_clock else "virtual") as rig:
         faults, watch = rig.lab.faults, rig.world.watch
-
-        def hear(event):
-            if event["event"] == "point":
-                struck_by_each_point.append(bool(faults.struck))
-
         faults.pending.append(mishap := Fault(**fault))
         with _stopping(rig, stop_s):
-            sessions = [rig.run(hear, **setup.plan)]
+            sessions = [rig.run(**setup.plan)]
         harm = list(_harm(rig, sessions[0], kind == "not_done"))
         if resumes and sessions[0].result["status"] != "complete":
             if mishap.at == math.inf:
                 mishap.at = rig.world.now()
-            sessions.append(rig.resume(sessions[0].folder, hear))
+            sessions.append(rig.resume(sessions[0].folder))
             harm += _harm(rig, sessions[1], kind == "not_done")
         passed = [it for ran in sessions for it in _wrongly_passed(rig, ran)]
 
     ending = sessions[-1].result["status"] if faults.struck else "never struck"
     if faults.struck and any(ran.named("void") for ran in sessions):
         ending += ", voided"
-    if kind == "unit_swapped" and faults.struck and all(struck_by_each_point):
-        ending, passed = "another unit", []
     gaps_s = None
     if setup.instruments["power_analyzer"] != "manual":
         gaps_s = watch.longest_s, watch.longest_avoidable_s
