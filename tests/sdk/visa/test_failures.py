@@ -6,6 +6,7 @@ import socket
 import struct
 
 import pytest
+import serial
 from pyvisa.ctwrapper import IVIVisaLibrary
 from pyvisa_py.protocols import rpc
 
@@ -14,6 +15,7 @@ from humbench.sdk.visa import session, sockets
 from support.loopback import serve_raw
 from support.transports import NEEDS_PTYS, Served
 
+LOOP = "ASRLloop://::INSTR"
 LAN = {
     "socket": "TCPIP::127.0.0.1::{}::SOCKET",
     "vxi11": "TCPIP::127.0.0.1,{}::INSTR",
@@ -140,6 +142,26 @@ def test_a_serial_port_that_is_absent_or_forbidden(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os, "open", forbid)
         assert "dialout" in failure(f"ASRL{tmp_path}/ttyUSB0::INSTR")
+
+
+@pytest.mark.parametrize(
+    ("cause", "said"),
+    [
+        (PermissionError(13, "Access is denied."), "in use by another program"),
+        (FileNotFoundError(2, "The system cannot find the file specified."), "no such serial port"),
+    ],
+)
+def test_a_serial_ports_failures_as_pyserial_words_them_on_windows(monkeypatch, cause, said):
+    def refuse(*_, **__):
+        raise serial.SerialException(f"could not open port 'COM3': {cause!r}")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    assert said in failure("ASRL3::INSTR")
+
+
+@NEEDS_PTYS
+def test_settings_that_the_port_cannot_do():
+    assert "cannot do 9600 baud, 9N1" in failure(LOOP, options={"serial": {"data_bits": 9}})
 
 
 @NEEDS_PTYS

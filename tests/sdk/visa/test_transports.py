@@ -137,14 +137,15 @@ def test_reopening_discards_a_late_reply(transport, reply):
 def slow_line():
     """Opens a link to a serial instrument that sends these lines, each after its pause."""
     ours, theirs = os.openpty()
-    links = []
+    links, done = [], threading.Event()
 
     def answer(script):
         with open(ours, "rb", closefd=False) as commands:
             for lines in script:
                 commands.readline()
                 for pause_s, line in lines:
-                    time.sleep(pause_s)
+                    if done.wait(pause_s):
+                        return
                     os.write(ours, f"{line}\n".encode())
 
     def start(*script, **more):
@@ -154,6 +155,7 @@ def slow_line():
         return links[0]
 
     yield start
+    done.set()
     links[0].close()
     os.close(theirs)
     os.close(ours)
@@ -275,6 +277,28 @@ def test_a_serial_port_has_one_user_under_any_name(tmp_path):
         first.close()
         second.open()
         second.close()
+
+
+@NEEDS_PTYS
+def test_a_serial_port_comes_free_though_an_interrupt_left_an_exchange_unfinished():
+    with Served("serial") as served:
+        link = served.link()
+        session = link._session
+        unfinished = session.exchange(1)
+        unfinished.__enter__()
+        link.close()
+        give_up = time.monotonic() + 30
+        while session.port._claim is not None and time.monotonic() < give_up:
+            time.sleep(0.05)
+        time.sleep(0.05)
+        assert ask(served.link()).startswith("Chroma")
+
+
+@NEEDS_PTYS
+def test_a_serial_instrument_that_never_stops_talking_is_doubted(slow_line):
+    link = slow_line([(0, "60.0")] + [(0.01, "60.0")] * 400, timeout_s=0.5)
+    with pytest.raises(Doubtful, match="without being asked"):
+        ask(link)
 
 
 @NEEDS_PTYS

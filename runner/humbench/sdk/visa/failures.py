@@ -95,7 +95,7 @@ def failure_to_answer(session: VisaSession, error: OSError, allowed_s: float) ->
     if is_late:
         advice = f"{_OTHER_CLIENT} Otherwise check the port, and that the driver suits it."
         return Failure(f"accepted the connection, but {silence}", advice)
-    return Failure(f"accepted the connection, but {problem}", _OTHER_CLIENT)
+    return Failure(f"accepted the connection, but never answered: {_words(error)}", _OTHER_CLIENT)
 
 
 def _no_connection(session: VisaSession, error: OSError) -> Failure:

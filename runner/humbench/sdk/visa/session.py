@@ -21,6 +21,7 @@ Value = TypeVar("Value")
 
 OPEN_S = 7.0
 _CLEAR_S = 2.0
+_SERIAL_CLEAR_S = 0.2  # nothing says when it has emptied its input buffer
 _CLOSE_S = 0.5
 _GRACE_S = 0.5  # in which the library can time out by itself, and the link be closed in order
 _POLL_S = 0.05
@@ -103,6 +104,7 @@ class VisaSession:
         if self.is_serial and (character := self.port.settings.get("clear")):
             with self.exchange(_CLEAR_S):
                 self._call(lambda: self._resource.write_raw(character.encode("latin-1")))
+            self._closed.wait(_SERIAL_CLEAR_S)
         elif not self.is_stream:
             with self.exchange(_CLEAR_S):
                 self._call(self._clear)
@@ -173,13 +175,15 @@ class VisaSession:
             self._piece = min(getattr(inner, "max_recv_size", _BLOCK_PIECE), _BLOCK_PIECE)
 
     def _release(self) -> None:
-        with self._in_use:
-            if self._errand:
-                wait([self._errand])
-            with contextlib.suppress(Exception):
-                self._resource.close()
-            self.sockets.close()
-            self.port.release()
+        # An interrupt can strike before a turn is given back, and the port must be free again.
+        if self._in_use.acquire(timeout=2 * _CLOSE_S):
+            self._in_use.release()  # no later turn will touch the resource
+        if self._errand:
+            wait([self._errand])
+        with contextlib.suppress(Exception):
+            self._resource.close()
+        self.sockets.close()
+        self.port.release()
 
     def _clear(self) -> None:
         from pyvisa import constants, errors

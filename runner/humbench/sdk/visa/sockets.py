@@ -88,7 +88,7 @@ class _Socket(socket.socket):
     def _note(self, received: int) -> None:
         if self._owner:
             if not received:
-                raise ConnectionError("it closed the connection")
+                raise ConnectionError("it hung up")
             self._owner.was_answered = True
 
 
