@@ -1,12 +1,16 @@
+import itertools
 import json
 import math
+import random
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
 from humbench.cli import main
 from humbench.errors import BadInput
-from humbench.report.compare.comparison import compare, compare_runs, load_runs, named
+from humbench.report.compare.comparison import _least_agreement, compare, compare_runs, named
+from humbench.report.compare.runs import load_runs
 from humbench.report.compare.view import comparison_document
 from humbench.results.stored import open_run
 from support.made_runs import make_run
@@ -103,7 +107,7 @@ def test_one_run_or_a_copy_of_it_is_refused(empty, tmp_path):
 
 
 def test_many_units_are_overlaid_with_their_mean_and_the_worst(made):
-    runs = load_runs(made(-70 + n / 2, f"S{n}") for n in range(9))
+    runs, _ = load_runs(made(-70 + n / 2, f"S{n}") for n in range(9))
     *crowd, mean, worst = (
         comparison_document(runs, compare(runs)).sections[0].blocks[0].picture.curves
     )
@@ -144,3 +148,43 @@ def test_runs_are_named_briefly():
         "runs 1, 2",
         "runs 1-3, 7",
     ]
+
+
+def test_strays_are_passed_over_and_a_folder_of_runs_is_opened(made, tmp_path):
+    runs = [made(-70), made(-70, "B")]
+    (tmp_path / "notes.txt").write_text("Lot 7", encoding="utf-8")
+    (tmp_path / "photos").mkdir()
+    comparison = compare_runs(sorted(tmp_path.iterdir()))
+    assert [run["folder"] for run in comparison["runs"]] == list(map(str, runs))
+    assert warned(comparison, "notes.txt is not a folder")
+    assert warned(comparison, "photos holds no run")
+    shutil.copytree(runs[0], tmp_path / "spare")
+    assert compare_runs([tmp_path])["runs"] == comparison["runs"]
+
+
+def test_a_damaged_or_mistyped_run_is_refused(made, tmp_path):
+    runs = [made(-70), made(-70, "B"), made(-50, "C")]
+    with pytest.raises(BadInput, match="no folder"):
+        compare_runs([*runs, tmp_path / "run9"])
+    (runs[2] / "journal.jsonl").unlink()
+    with pytest.raises(BadInput, match="run2"):
+        compare_runs(runs)
+
+
+def test_a_simulated_unit_does_not_enter_a_real_yield(made):
+    comparison = compare_runs([made(-70), made(-50, "B"), made(-70, "C", simulated=True)])
+    assert comparison["models"][0]["yield_percent"] == 50
+
+
+def test_the_pair_that_agrees_least_is_that_of_a_full_search():
+    draw = random.Random(16)
+    for count in range(2, 40):
+        rows = [
+            SimpleNamespace(judged_db=draw.gauss(-70, 2), uncertainty_db=draw.uniform(0.5, 4))
+            for _ in range(count)
+        ]
+        most = max(
+            abs(a.judged_db - b.judged_db) / math.hypot(a.uncertainty_db, b.uncertainty_db)
+            for a, b in itertools.combinations(rows, 2)
+        )
+        assert _least_agreement(list(enumerate(rows)))["en"] == round(most, 3)

@@ -16,7 +16,9 @@ EXAMPLES = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("runs", nargs="+", type=Path, metavar="RUN", help="two or more run folders")
+    parser.add_argument(
+        "runs", nargs="+", type=Path, metavar="RUN", help="run folders, or folders that hold them"
+    )
     parser.add_argument("--out", type=Path, metavar="FILE.html", help="write the overlay charts")
     parser.add_argument("--json", action="store_true", help="print the comparison as JSON")
 
@@ -24,18 +26,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.cli.console.comparison import show_comparison
     from humbench.cli.console.terminal import make_console, plain
-    from humbench.report.compare.comparison import compare, load_runs
+    from humbench.report.compare.comparison import compare
+    from humbench.report.compare.runs import load_runs
     from humbench.report.compare.view import comparison_document
     from humbench.report.formats.html import write_page
-    from humbench.report.output import replacing, require_writable
+    from humbench.report.output import replacing
 
-    out = arguments.out
-    if out:
-        if out.suffix.lower() not in (".html", ".htm"):
-            raise BadInput(f"the comparison is written as HTML; end the name {out} with .html")
-        require_writable(out)
-    runs = load_runs(folder for given in arguments.runs for folder in _expanded(given))
-    comparison = compare(runs)
+    if out := arguments.out:
+        require_page(out, "comparison")
+    runs, passed_over = load_runs(arguments.runs)
+    comparison = compare(runs, passed_over)
     if out:
         with replacing(out) as partial:
             write_page(comparison_document(runs, comparison), partial)
@@ -49,8 +49,9 @@ def execute(arguments: argparse.Namespace) -> int:
     return Exit.OK
 
 
-def _expanded(given: Path) -> list[Path]:
-    """Windows shells leave wildcards to the program."""
-    if "*" not in given.name or "**" in given.name or given.exists():
-        return [given]
-    return sorted(path for path in given.parent.glob(given.name) if path.is_dir()) or [given]
+def require_page(out: Path, what: str) -> None:
+    from humbench.report.output import require_writable
+
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise BadInput(f"the {what} is written as HTML; end the name {out} with .html")
+    require_writable(out)

@@ -1,46 +1,29 @@
 """A comparison on the console."""
 
-from rich import box
-from rich.console import Console
-from rich.table import Table as ConsoleTable
+import math
 
-from humbench.cli.console.terminal import VERDICT_STYLES, plain
+from rich.console import Console
+
+from humbench.cli.console.tables import show_block, show_ending, show_sections
 from humbench.report.compare.view import Entry, findings_of, run_table, sections_of
-from humbench.report.content.document import Block, Table, Words, printable
+from humbench.report.content.document import Words
 
 _CONSOLE_ROWS = 30
+_MOST_RUNS = 200
 
 
 def show_comparison(console: Console, comparison: Entry) -> None:
-    runs = comparison["runs"]
+    runs = shown = comparison["runs"]
+    if len(runs) > _MOST_RUNS:
+        shown = sorted(runs, key=_margin_db)[:_CONSOLE_ROWS]
     one_model = len({run["model"] for run in runs}) == 1
-    _show(console, run_table(runs).without("Started", *["Model"] * one_model))
-    for section in sections_of(comparison, _CONSOLE_ROWS):
-        console.print()
-        console.print(plain(printable(section.title), "bold"))
-        for block in section.blocks:
-            _show(console, block)
-    console.print()
-    for warning in comparison["warnings"]:
-        console.print(plain(f"Warning: {warning}", "yellow"))
-    for finding in findings_of(comparison):
-        console.print(plain(printable(finding), "bold"))
+    show_block(console, run_table(shown).without("Started", *["Model"] * one_model))
+    if shown is not runs:
+        cut = f"These are the {len(shown)} worst of {len(runs):,} runs; --json gives them all."
+        show_block(console, Words(cut))
+    show_sections(console, sections_of(comparison, _CONSOLE_ROWS))
+    show_ending(console, comparison["warnings"], findings_of(comparison))
 
 
-def _show(console: Console, block: Block) -> None:
-    if isinstance(block, Words):
-        console.print(plain(block.text, "dim"))
-    elif isinstance(block, Table):
-        table = ConsoleTable(box=box.SIMPLE_HEAD, padding=0, show_edge=False)
-        for title, kind in zip(block.titles, block.kinds, strict=True):
-            table.add_column(
-                title.replace(" (", "\n("),
-                justify="right" if kind == "n" else "left",
-                no_wrap=kind != "t",
-                overflow="fold",
-            )
-        for row in block.rows:
-            cells = zip(row, block.kinds, strict=True)
-            styles = (VERDICT_STYLES.get(cell, "") * (kind == "v") for cell, kind in cells)
-            table.add_row(*map(plain, map(printable, row), styles))
-        console.print(table)
+def _margin_db(run: Entry) -> float:
+    return math.inf if run["worst_margin_db"] is None else float(run["worst_margin_db"])

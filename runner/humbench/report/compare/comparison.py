@@ -3,101 +3,83 @@
 import math
 import os
 import statistics
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
-from itertools import combinations
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from itertools import product
 from typing import Any
 
 from humbench.errors import BadInput
 from humbench.plan.model import Plan
-from humbench.report.content.rows import Row, grouped, read_rows, worst
-from humbench.results.stored import open_run
+from humbench.report.compare.runs import ComparedRun, load_runs
+from humbench.report.content.rows import Row, grouped, worst
+from humbench.results.index.figures import tally
+from humbench.results.index.retests import standing
 from humbench.words import counted
 
 Entry = dict[str, Any]
+_Reading = tuple[int, Row]  # with its run's number
 
-PLACE_KEYS = ("path", "frequency_hz", "current_a", "temperature_c", "method")
 _PLAN_WORDS = {"dut": "DUT", "line_hz": "line frequency", "supply_v": "supply voltage"}
 
 
 @dataclass(frozen=True)
-class ComparedRun:
-    number: int  # from 1, in the order given
-    facts: Mapping[str, Any]
-    plan: Plan
-    rows: Sequence[Row]
+class _Unit:
+    runs: Sequence[ComparedRun]
+    deciding: ComparedRun
+    readings: Sequence[tuple[Hashable, _Reading]]  # those that stand, each with its place
+    set_aside: Sequence[ComparedRun]
+    loosened: bool
 
 
 def compare_runs(folders: Iterable[str | os.PathLike[str]]) -> Entry:
     """What `humbench compare --json` prints for these run folders."""
     if isinstance(folders, str | os.PathLike):
         raise BadInput("give a list of two or more run folders")
-    return compare(load_runs(folders))
+    return compare(*load_runs(folders))
 
 
-def load_runs(folders: Iterable[str | os.PathLike[str]]) -> list[ComparedRun]:
-    runs: list[ComparedRun] = []
-    seen: dict[object, Path] = {}
-    for number, folder in enumerate(map(Path, folders), start=1):
-        run = open_run(folder)
-        result, rows = run.result, read_rows(run.result)
-        identity = result["started"], *result["dut"].values(), run.digest
-        if identity in seen:
-            raise BadInput(f"{seen[identity]} and {folder} are the same run; give each run once")
-        seen[identity] = folder
-        facts = {
-            "run": number,
-            "folder": str(folder),
-            **result["dut"],
-            **{key: result[key] for key in ("started", "status", "verdict", "simulated")},
-            "points": len(rows),
-            "worst_margin_db": worst(rows).margin_db if rows else None,
-            "plan_sha256": result["plan"]["sha256"],
-            "bench_sha256": result["bench"]["sha256"],
-            "digest": run.digest,
-        }
-        runs.append(ComparedRun(number, facts, run.plan, rows))
-    if len(runs) < 2:
-        raise BadInput("give two or more run folders to compare; `humbench report` shows one")
-    return runs
-
-
-def compare(runs: Sequence[ComparedRun]) -> Entry:
-    units = grouped(runs, lambda run: (run.facts["model"], run.facts["serial"] or None))
-    by_model = grouped(map(_deciding_run, units.values()), lambda run: run.facts["model"])
-    repeated = [group for group in units.values() if len(group) > 1]
+def compare(runs: Sequence[ComparedRun], passed_over: Sequence[str] = ()) -> Entry:
+    by_serial = grouped(runs, lambda run: (run.facts["model"], run.facts["serial"] or None))
+    units = [_unit(own) for own in by_serial.values()]
+    repeated = [unit for unit in units if len(unit.runs) > 1]
+    pools = [
+        [unit for unit in own if not unit.deciding.facts["simulated"]] or own
+        for own in grouped(units, lambda unit: unit.deciding.facts["model"]).values()
+    ]
     return {
         "simulated": any(run.facts["simulated"] for run in runs),
-        "warnings": [*_run_warnings(runs), *_plan_warnings(runs), *_unit_warnings(runs, repeated)],
+        "warnings": [
+            *(f"Passed over: {reason}." for reason in passed_over),
+            *_run_warnings(runs),
+            *_plan_warnings(runs),
+            *_unit_warnings(runs, repeated),
+        ],
         "runs": [dict(run.facts) for run in runs],
-        "repeats": [_repeat(group) for group in repeated],
-        "models": [_model(group) for group in by_model.values() if len(group) > 1],
+        "repeats": [_repeat(unit.runs) for unit in repeated],
+        "models": [_model(pool) for pool in pools if len(pool) > 1],
     }
 
 
-def _deciding_run(repeats: Sequence[ComparedRun]) -> ComparedRun:
-    """A unit counts once. A real run outranks a simulated one, and a verdict an interruption."""
+def _unit(runs: Sequence[ComparedRun]) -> _Unit:
+    real = [run for run in runs if not run.facts["simulated"]]
+    history = sorted(real or runs, key=lambda run: run.facts["started"])
+    found = standing([run.attempt for run in history])
+    readings = [
+        (place, (history[source].number, history[source].at[place]))
+        for place, source in found.sources.items()
+    ]
+    set_aside = [history[source] for source in found.set_aside]
+    return _Unit(runs, history[found.final], readings, set_aside, found.loosened)
 
-    def rank(run: ComparedRun) -> tuple[bool, bool, str]:
-        decided = run.facts["status"] == "complete" or run.facts["verdict"] == "fail"
-        return not run.facts["simulated"], decided, run.facts["started"]
 
-    return max(repeats, key=rank)
-
-
-def _by_place(runs: Sequence[ComparedRun]) -> Iterator[tuple[Entry, list[tuple[int, Row]]]]:
-    found = grouped(
-        ((run.number, row) for run in runs for row in run.rows),
-        lambda pair: tuple(getattr(pair[1], key) for key in PLACE_KEYS),
-    )
-    for place, readings in found.items():
-        yield dict(zip(PLACE_KEYS, place, strict=True)), readings
+def _by_place(placed: Iterable[tuple[Any, _Reading]]) -> Iterator[tuple[Entry, list[_Reading]]]:
+    for place, pairs in grouped(placed, lambda pair: pair[0]).items():
+        yield asdict(place), [reading for _, reading in pairs]
 
 
 def _repeat(runs: Sequence[ComparedRun]) -> Entry:
-    shared = [(place, readings) for place, readings in _by_place(runs) if len(readings) > 1]
+    placed = ((place, (run.number, row)) for run in runs for place, row in run.at.items())
+    shared = [(place, readings) for place, readings in _by_place(placed) if len(readings) > 1]
     points = [{**place, **_least_agreement(readings)} for place, readings in shared]
     disagreed = sum(not point["agree"] for point in points)
     return {
@@ -111,18 +93,20 @@ def _repeat(runs: Sequence[ComparedRun]) -> Entry:
     }
 
 
-def _least_agreement(readings: Sequence[tuple[int, Row]]) -> Entry:
+def _least_agreement(readings: Sequence[_Reading]) -> Entry:
     """The pair with the largest normalised error, En."""
 
     def gap(one: Row, other: Row) -> tuple[float, float]:
         allowed_db = math.hypot(one.uncertainty_db, other.uncertainty_db)
         return other.judged_db - one.judged_db, allowed_db
 
-    def error(pair: tuple[tuple[int, Row], tuple[int, Row]]) -> float:
+    def error(pair: Sequence[_Reading]) -> float:
         difference_db, allowed_db = gap(pair[0][1], pair[1][1])
         return abs(difference_db) / max(allowed_db, 0.001)
 
-    (first, one), (second, other) = pair = max(combinations(readings, 2), key=error)
+    extremes = product(_extremes(readings, 1), _extremes(readings, -1))
+    pairs = [readings[:2], *(sorted(pair, key=lambda reading: reading[0]) for pair in extremes)]
+    (first, one), (second, other) = pair = max(pairs, key=error)
     difference_db, allowed_db = gap(one, other)
     return {
         "runs": [first, second],
@@ -134,17 +118,26 @@ def _least_agreement(readings: Sequence[tuple[int, Row]]) -> Entry:
     }
 
 
-def _model(units: Sequence[ComparedRun]) -> Entry:
-    serials = {run.number: run.facts["serial"] for run in units}
+def _extremes(readings: Sequence[_Reading], sign: int) -> list[_Reading]:
+    """Those that no other outdoes in both level and certainty. The worst pair is among them."""
+    kept: list[_Reading] = []
+    for reading in sorted(readings, key=lambda it: (sign * it[1].judged_db, it[1].uncertainty_db)):
+        if not kept or reading[1].uncertainty_db < kept[-1][1].uncertainty_db:
+            kept.append(reading)
+    return kept
+
+
+def _model(units: Sequence[_Unit]) -> Entry:
+    serials = {run.number: run.facts["serial"] for unit in units for run in unit.runs}
     points = []
-    for place, readings in _by_place(units):
+    for place, readings in _by_place(pair for unit in units for pair in unit.readings):
         values = [row.judged_db for _, row in readings]
         number, most = max(readings, key=lambda pair: pair[1].judged_db)
         tightest = worst(row for _, row in readings)
         points.append(
             {
                 **place,
-                **_tally(row.verdict for _, row in readings),
+                **tally(row.verdict for _, row in readings),
                 "mean_db": round(statistics.fmean(values), 3),
                 "stdev_db": round(statistics.stdev(values), 3) if len(values) > 1 else None,
                 "best_db": min(values),
@@ -155,22 +148,10 @@ def _model(units: Sequence[ComparedRun]) -> Entry:
             }
         )
     return {
-        "model": units[0].facts["model"],
-        "runs": sorted(serials),
-        **_tally(run.facts["verdict"] for run in units),
+        "model": units[0].deciding.facts["model"],
+        "runs": sorted(unit.deciding.number for unit in units),
+        **tally(unit.deciding.facts["verdict"] for unit in units),
         "points": points,
-    }
-
-
-def _tally(verdicts: Iterable[str]) -> Entry:
-    counts = Counter(verdicts)
-    judged = counts.total() - counts["none"]
-    return {
-        "units": counts.total(),
-        "passed": counts["pass"],
-        "failed": counts["fail"],
-        "inconclusive": counts["inconclusive"],
-        "yield_percent": round(100 * counts["pass"] / judged, 2) if judged else None,
     }
 
 
@@ -191,7 +172,7 @@ def _those(runs: Iterable[ComparedRun]) -> str:
 
 def _run_warnings(runs: Sequence[ComparedRun]) -> Iterator[str]:
     if simulated := [run for run in runs if run.facts["simulated"]]:
-        mixed = " They are mixed here with measured ones." * (len(simulated) < len(runs))
+        mixed = " They do not enter the yield of measured units." * (len(simulated) < len(runs))
         yield f"SIMULATED: the figures of {_those(simulated)} come from a virtual bench.{mixed}"
     if aborted := [run for run in runs if run.facts["status"] == "aborted"]:
         yield f"ABORTED: {_those(aborted)} stopped early. Only what was measured is compared."
@@ -233,9 +214,7 @@ def _without_unit(key: str) -> str:
     return stem if unit in ("a", "c", "s", "db", "hz") else key
 
 
-def _unit_warnings(
-    runs: Sequence[ComparedRun], repeated: Sequence[Sequence[ComparedRun]]
-) -> Iterator[str]:
+def _unit_warnings(runs: Sequence[ComparedRun], repeated: Sequence[_Unit]) -> Iterator[str]:
     if unnamed := [run for run in runs if not run.facts["serial"]]:
         yield (
             f"No serial was given for {_those(unnamed)}. Runs of one model with no serial are "
@@ -243,9 +222,13 @@ def _unit_warnings(
         )
     if len({run.facts["model"] for run in runs}) > 1:
         yield "The runs are of different models. They are overlaid, but their figures not pooled."
-    for group in repeated:
-        if len({run.facts["verdict"] for run in group}) > 1:
+    for unit in repeated:
+        if len({run.facts["verdict"] for run in unit.runs}) > 1:
             yield (
-                f"The verdicts of {_those(group)}, of one unit, differ. "
-                f"Any yield takes run {_deciding_run(group).number}."
+                f"The verdicts of {_those(unit.runs)}, of one unit, differ. "
+                f"Any yield takes run {unit.deciding.number}."
             )
+    if set_aside := [run for unit in repeated for run in unit.set_aside]:
+        yield f"Set aside for not covering all that had failed: {_those(set_aside)}."
+    if loosened := [unit.deciding for unit in repeated if unit.loosened]:
+        yield f"Retested against a looser limit: {_those(loosened)}."

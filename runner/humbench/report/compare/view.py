@@ -1,12 +1,14 @@
 """A comparison as a document, with overlay charts."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from humbench.report.charts.plots import Curve, LimitLine, SweepPlot
-from humbench.report.compare.comparison import PLACE_KEYS, ComparedRun, named
+from humbench.report.compare.comparison import named
+from humbench.report.compare.runs import ComparedRun
 from humbench.report.content.document import (
     Block,
     Bullets,
@@ -22,7 +24,6 @@ from humbench.report.content.document import (
 )
 from humbench.report.content.rows import (
     ABSENT,
-    METHOD_NAMES,
     Row,
     conditions,
     grouped,
@@ -33,11 +34,13 @@ from humbench.report.content.rows import (
     worst,
 )
 from humbench.report.content.sweeps import by_frequency, limit_steps, span_of, the_worst_charts
-from humbench.words import METHOD_LABELS, counted
+from humbench.words import counted, method_label, method_title
 
 Entry = Mapping[str, Any]
 
 _MOST_NAMED_CURVES = 8
+_MOST_CURVES = 200
+_MOST_REPEATS = 20
 _PAGE_ROWS = 10_000
 
 
@@ -82,7 +85,8 @@ def findings_of(comparison: Entry) -> list[str]:
         else:
             counts = [f"{model[k]} {k}" for k in ("passed", "failed", "inconclusive") if model[k]]
             findings.append(words + f"yield {model['yield_percent']:.4g} % ({', '.join(counts)}).")
-    for repeat in comparison["repeats"]:
+    repeats = _worst_repeats(comparison)
+    for repeat in repeats:
         points = counted(repeat["compared"], "point")
         outcome = {
             None: "have no point in common",
@@ -91,7 +95,23 @@ def findings_of(comparison: Entry) -> list[str]:
         }[repeat["agree"]]
         runs = named(repeat["runs_compared"] or repeat["runs"])
         findings.append(f"{_unit(repeat)}: {runs} {outcome}.")
+    if len(repeats) < len(every := comparison["repeats"]):
+        disagreeing = sum(repeat["agree"] is False for repeat in every)
+        findings.append(
+            f"These are the {len(repeats)} worst of {len(every):,} repeated units, of which "
+            f"{disagreeing:,} do not agree; --json gives them all."
+        )
     return findings or ["No two runs are of the same model, so the runs are only overlaid."]
+
+
+def _worst_repeats(comparison: Entry) -> Sequence[Entry]:
+    def error(repeat: Entry) -> float:
+        return max((point["en"] for point in repeat["points"]), default=0.0)
+
+    repeats: Sequence[Entry] = comparison["repeats"]
+    if len(repeats) <= _MOST_REPEATS:
+        return repeats
+    return sorted(repeats, key=error, reverse=True)[:_MOST_REPEATS]
 
 
 def run_table(runs: Sequence[Entry]) -> Table:
@@ -123,7 +143,7 @@ def sections_of(comparison: Entry, most: int) -> Iterator[Section]:
             "sample standard deviation. Run is the one with the worst figure."
         )
         yield Section(f"Units of {model['model']}", [*blocks, Words(note, minor=True)])
-    for repeat in comparison["repeats"]:
+    for repeat in _worst_repeats(comparison):
         if repeat["points"]:
             titles = ["Runs", "First (dB)", "Second (dB)", "Change (dB)", "Allowed (dB)", "Agree"]
             blocks = _point_table(repeat["points"], titles, _repeat_cells, lambda p: p["en"], most)
@@ -170,21 +190,26 @@ def _point_table(
     most: int,
 ) -> list[Block]:
     shown = points if len(points) <= most else sorted(points, key=badness, reverse=True)[:most]
-    rows = [
+    rows: list[list[Any]] = [
         [
             point["path"],
             megahertz(point["frequency_hz"]),
             number(point["current_a"], "g"),
             number(point["temperature_c"], "g"),
-            METHOD_LABELS[point["method"]],
+            number(point["supply_v"], "g"),
+            method_label(point["method"]),
             *cells(point),
         ]
         for point in shown
     ]
-    places = dict(zip(PLACE_KEYS, ("Path", "MHz", "A", "°C", "Method"), strict=True))
-    unused = [title for key, title in places.items() if all(p[key] is None for p in points)]
-    unused += ["Method"] * (len({point["method"] for point in points}) == 1)
-    table = Table([*places.values(), *titles], "t" + "n" * (4 + len(titles)), rows)
+    places = ("Path", "MHz", "A", "°C", "V", "Method")
+    optional, alike = (
+        {"current_a": "A", "temperature_c": "°C"},
+        {"supply_v": "V", "method": "Method"},
+    )
+    unused = [title for key, title in optional.items() if all(p[key] is None for p in points)]
+    unused += [title for key, title in alike.items() if len({p[key] for p in points}) == 1]
+    table = Table([*places, *titles], "t" + "n" * (5 + len(titles)), rows)
     cut = Words(f"These are the {most:,} worst of {len(points):,} points; --json gives them all.")
     return [table.without(*unused), *[cut] * (len(shown) < len(points))]
 
@@ -201,17 +226,18 @@ def _overlays(runs: Sequence[ComparedRun]) -> list[Block]:
         span_hz = span_of([row.frequency_hz for _, row in pairs])
         limits = _limits([run for run, _ in sweeps], pairs[0][1], span_hz)
         plot = SweepPlot(span_hz, _curves(sweeps, runs), limits, floors=False)
-        caption = f"Hum on {conditions(path, current, temperature)}, {METHOD_NAMES[method]}"
+        caption = f"Hum on {conditions(path, current, temperature)}, {method_title(method)}"
         figures.append((worst(row for _, row in pairs), Figure(caption, plot)))
     return the_worst_charts(figures)
 
 
 def _limits(runs: Sequence[ComparedRun], row: Row, span_hz: tuple[float, float]) -> list[LimitLine]:
-    def steps(run: ComparedRun) -> tuple[tuple[float, float, float], ...]:
-        path = next(path for path in run.plan.paths if path.name == row.path)
-        return limit_steps(run.plan, path, row.current_a, span_hz)
-
-    groups = grouped(runs, steps)
+    by_plan = grouped(runs, lambda run: run.facts["plan_sha256"])
+    steps = {}
+    for sha256, (first, *_) in by_plan.items():
+        path = next(path for path in first.plan.paths if path.name == row.path)
+        steps[sha256] = limit_steps(first.plan, path, row.current_a, span_hz)
+    groups = grouped(runs, lambda run: steps[run.facts["plan_sha256"]])
     return [
         LimitLine("Limit" + f", {named(run.number for run in sharing)}" * (len(groups) > 1), found)
         for found, sharing in groups.items()
@@ -227,7 +253,9 @@ def _curves(
 
     if len(runs) <= _MOST_NAMED_CURVES:
         return [Curve(label(run), rows, run.number - 1) for run, rows in sweeps]
-    curves = [Curve("Each run", rows, 0, role="crowd") for _, rows in sweeps]
+    crowd = sweeps[:: math.ceil(len(sweeps) / _MOST_CURVES)]
+    title = "Each run" if len(crowd) == len(sweeps) else f"{len(crowd)} of the runs"
+    curves = [Curve(title, rows, 0, role="crowd") for _, rows in crowd]
     if len({run.facts["model"] for run in runs}) == 1:
         places = grouped((r for _, rows in sweeps for r in rows), lambda row: row.frequency_hz)
         means = [

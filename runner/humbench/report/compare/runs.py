@@ -1,0 +1,94 @@
+"""Opening the runs of a comparison."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from humbench.errors import BadInput
+from humbench.plan.model import Plan
+from humbench.plan.points import point_key
+from humbench.report.content.rows import Row, read_rows, worst
+from humbench.results.index.folders import Folders, as_paths, runs_below
+from humbench.results.index.retests import Attempt, Judged
+from humbench.results.stored import StoredRun, open_run
+
+
+@dataclass(frozen=True)
+class ComparedRun:
+    number: int  # from 1, in the order given
+    facts: Mapping[str, Any]
+    stored: StoredRun
+    at: Mapping[Hashable, Row]  # by point_key
+
+    @property
+    def plan(self) -> Plan:
+        """Read only when it is asked for, which is slow."""
+        return self.stored.plan
+
+    @property
+    def rows(self) -> Sequence[Row]:
+        return list(self.at.values())
+
+    @property
+    def attempt(self) -> Attempt:
+        points = {place: Judged(row.verdict, row.limit_db) for place, row in self.at.items()}
+        planned = self.stored.result["plan"]["points"]
+        return Attempt(self.facts["verdict"], self.facts["status"], planned, points)
+
+
+def load_runs(folders: Folders) -> tuple[list[ComparedRun], list[str]]:
+    """The runs in or below these folders, and what was passed over for being no run.
+
+    A damaged run is refused, since a yield without it would be wrong.
+    """
+    runs: list[ComparedRun] = []
+    strays: list[str] = []
+    refusals: list[str] = []
+    seen: dict[object, Path] = {}
+    for given in as_paths(folders):
+        search = runs_below(given)
+        strays += search.strays
+        refusals += search.unreadable
+        for folder in search.runs:
+            try:
+                run = open_run(folder)
+            except BadInput as error:
+                refusals.append(str(error))
+                continue
+            if (identity := (run.run_id, run.digest)) not in seen:
+                seen[identity] = folder
+                runs.append(_compared(run, folder, len(runs) + 1))
+            elif folder == given:
+                refusals.append(f"{seen[identity]} and {folder} are the same run; give it once")
+            else:
+                strays.append(f"{folder} is the same run as {seen[identity]}")
+    if refusals:
+        raise BadInput("\n".join(refusals))
+    if len(runs) < 2:
+        advice = "give two or more run folders to compare; `humbench report` shows one"
+        raise BadInput("\n".join([*strays, advice]))
+    return runs, strays
+
+
+def _compared(run: StoredRun, folder: Path, number: int) -> ComparedRun:
+    result = {**run.result, "points": list(run.result["points"])}  # parsed once
+    rows = read_rows(result)
+    facts = {
+        "run": number,
+        "folder": str(folder),
+        **result["dut"],
+        **{key: result[key] for key in ("started", "status", "verdict", "simulated")},
+        "points": len(rows),
+        "worst_margin_db": worst(rows).margin_db if rows else None,
+        "plan_sha256": result["plan"]["sha256"],
+        "bench_sha256": result["bench"]["sha256"],
+        "digest": run.digest,
+    }
+    at: dict[Hashable, Row] = {
+        point_key(point, result["plan"]["supply_v"]): row
+        for point, row in zip(result["points"], rows, strict=True)
+    }
+    # Thousands of whole results would fill the memory.
+    kept = {key: result[key] for key in ("format", "plan", "bench")}
+    return ComparedRun(number, facts, StoredRun(folder, kept, run.digest), at)
