@@ -7,8 +7,10 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 from humbench.errors import BadInput, Exit
+from humbench.results.index.passwords import without_passwords
 
 # Only the chosen command's module is imported, which keeps `validate` quick.
 COMMANDS = {
@@ -23,6 +25,9 @@ COMMANDS = {
     "verify": "check a run's hashes and recompute its results",
     "report": "write a run as HTML, PDF, CSV, XLSX or JUnit XML",
     "compare": "overlay runs: repeats of one unit, or many units",
+    "index": "add run folders to a database, for find and trend",
+    "find": "list runs by serial, model, date, verdict, bench or instrument",
+    "trend": "show a model's yield, Cpk and drift",
     "calc": "work the standard's formulas, by hand or from a sheet",
     "analyze": "find the hum in a waveform exported from an oscilloscope",
     "drivers": "list the installed drivers",
@@ -32,6 +37,11 @@ COMMANDS = {
 _NEGATIVE_QUANTITY = re.compile(r"-\.?[0-9]")
 _BARE_NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+")
 _UNIT = re.compile(r"(?i:[kmuµμn]?v|[kmg]?hz|[muµμn]s|dbc?)|A|s|%")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_passwords(message))  # it quotes the arguments that it refuses
 
 
 class _ShowVersion(argparse.Action):
@@ -44,7 +54,7 @@ class _ShowVersion(argparse.Action):
 
 def build_parser(wanted: Sequence[str]) -> argparse.ArgumentParser:
     """The parser, with the arguments of the `wanted` commands."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="humbench",
         description="Hum modulation by SCTE 16 2018, from a YAML plan to a verdict.",
         epilog="Start with: humbench demo",
@@ -97,7 +107,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         code = int(arguments.execute(arguments))
         sys.stdout.flush()
     except BadInput as error:
-        print(error, file=sys.stderr)
+        print(without_passwords(str(error)), file=sys.stderr)
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
         return 130

@@ -1,0 +1,1 @@
+"""A model's trend as a page."""
