@@ -89,6 +89,15 @@ LAYOUTS = {
     "range in a heading": ["Time (ms),CH1 (mV) 100 mV/div", *rows("{ms:.4f},{mv}")],
     "unit in the last setting": ["Vertical Units,mV", *rows("{t:.6e},{mv}")],
     "unit after a colon": ["# Y unit: mV", "# X unit: ms", *rows("{ms:.4f} {mv}")],
+    "unit of no named axis": ["#CHANNEL:CH1", "#UNITS:mV", *rows("{t:.6e},{mv}")],
+    "Infiniium": [
+        ",Channel 2",
+        "Points:,500",
+        "XInc:,4e-5",
+        "YUnits:,Volt",
+        "Data:,",
+        *rows(",{v}"),
+    ],
     "bare rate": ['"SampleRate",25000.0', '"VUnit","mV"', *rows(",{mv}")],
     "rate with its unit first": ['"Sampling Frequency (kHz)=",25', "CH1 (V)", *rows("{v}")],
     "LabVIEW with commas": [
@@ -159,6 +168,11 @@ def test_what_may_be_counts_is_not_taken_for_volts(read, header, half):
     assert read(lines, scale_v=0.004).values == pytest.approx(0.004 * (np.array(COUNTS) + half))
 
 
+def test_a_setting_above_one_column_is_not_its_heading(read):
+    assert not read(["Sample Interval,4e-5", "Vertical Units,V", *map(str, COUNTS)]).in_volts
+    assert read(["Sample Interval,4e-5", "Index,CH1 (V)", *rows("{n},{v}")]).channel == "CH1"
+
+
 def test_whole_volts_are_doubted(read):
     capture = read(["s,V", *(f"{t:.6e},{count}" for t, count in zip(TIMES, COUNTS, strict=True))])
     assert "as counts would be" in capture.notes[0]
@@ -181,6 +195,7 @@ def test_each_instek_channel_has_its_own_scale(read):
     [
         ["VUnit,V,mV", "TraceName,CH2,CH4", "Date,2001/02/03,2001/02/03"],
         ["Vertical Units,CH2:V,CH4:mV", "Source,CH2,CH4", "Second,Value,Value"],
+        ["Vertical Units,CH2:A CH4:mV", "Source,CH2,CH4", "Second,Value,Value"],
         ["Channel Data,CH2,CH4", "Inverted,NO,NO", "Time (s),Voltage (V),Voltage (mV)"],
         ["Channel :,CH2,CH4", "Time (s),CH2_Voltage(V),CH4_Voltage(mV)"],
         [",CH2,CH4", "Time,Level,Level", "s,V,mV"],
@@ -242,6 +257,7 @@ def changed(index, line):
         (["PK\3\4" + "\0\0a" * 99], "binary"),
         (rows("{v}"), "no column of times.*--interval"),
         (rows("{v},{w}"), "no column of times.*--interval"),
+        (["TIME STEP:", "125 = 5ms", *rows("{n},{v}")], "counts the samples.*--interval"),
         (rows("{n},{v}"), "counts the samples.*--interval"),
         (rows("{us:.0f},{v}"), "no unit and step by 40"),
         (["Sample Interval,4e-5", "t,U", *rows("{ms:.4f},{v}")], "header gives an interval"),

@@ -22,7 +22,7 @@ from humbench.offline.calc import SETTINGS, calc
 from humbench.offline.calc.text import parse_reading
 from humbench.offline.sheet.grid import name_rows
 from humbench.parsing.units import UnitError, format_quantity
-from humbench.words import METHOD_LABELS
+from humbench.words import counted, method_label
 
 EXAMPLES = [
     "humbench calc --va 800mV --vb 700mV --vpp 92mV --gain 100",
@@ -166,7 +166,7 @@ def _show_sheet(console: Console, result: Point) -> None:
     _show_warnings(console, result["warnings"])
     verdict = result["verdict"]
     words = "NO LIMITS TO JUDGE BY" if verdict == "none" else verdict.upper()
-    count = f", {len(points)} point{'s' * (len(points) != 1)}"
+    count = f", {counted(len(points), 'point')}"
     if is_judged and (unjudged := sum(point["verdict"] == "none" for point in points)):
         count += f", {unjudged} with no limit"
     console.print(Text.assemble((words, f"bold {VERDICT_STYLES[verdict]}"), count))
@@ -197,7 +197,7 @@ def _table(points: Sequence[Point], worst: Point, is_judged: bool) -> Table:
         word = "no limit" * is_judged if point["verdict"] == "none" else point["verdict"]
         return Text(f"{word}{' *' * (point is worst)}".strip(), VERDICT_STYLES[point["verdict"]])
 
-    methods = [METHOD_LABELS.get(point["method"], "") for point in points]
+    methods = [method_label(point["method"]) if point["method"] else "" for point in points]
     bounds = ["< " * (point["hum_least_db"] is not None) for point in points]
     columns = {
         "Row": shown("row", ".0f"),

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from humbench.analysis import figures, formulas
-from humbench.analysis.figures import Figures, Measurement
+from humbench.analysis import formulas
 from humbench.analysis.waveform import Hum, measure_hum
 from humbench.errors import BadInput
+from humbench.methods import differential_voltage, one_db_delta
 from humbench.offline.analyze import checks
 from humbench.offline.analyze.clipping import survey_levels
 from humbench.offline.analyze.line import LINES_HZ, LineSearch, has_line_content, is_off_line
@@ -18,7 +18,8 @@ from humbench.offline.analyze.words import WARNINGS
 from humbench.offline.calc import CREDIBLE_DB
 from humbench.offline.capture import naming, read_capture
 from humbench.offline.capture.model import Capture
-from humbench.results.format2.points import rounded
+from humbench.results.rounding import rounded
+from humbench.sdk import Figures, Measurement, Setup
 
 _NOISY_DB = 1.0
 _REFERENCE_CYCLES = 2
@@ -120,7 +121,7 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
 
     if settings.reference:
         flags += _add_reference(measurement, settings.reference, settings, hum, encoding, notes)
-        found = figures.differential_voltage(measurement, bench, line_hz, None)
+        found = differential_voltage.analyse(measurement, Setup(line_hz, bench))
     else:
         found = _one_db_delta(measurement, settings, line_hz)
     if found.hum_db >= 0:
@@ -136,7 +137,7 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
         "line_hz": hum.line_hz,
         "nominal_line_hz": float(line_hz),
         "cycles_averaged": hum.cycles,
-        "readings": found.readings,
+        "readings": {**found.readings, **({"gain": settings.gain} if settings.gain else {})},
         "hum_db": found.hum_db,
         "hum_percent": formulas.db_to_percent(found.hum_db),
         "hum_harmonic_db": found.harmonic_db,
@@ -184,9 +185,8 @@ def _one_db_delta(measurement: Measurement, settings: Settings, line_hz: float) 
     va_v, vb_v = settings.va_v or 0.0, settings.vb_v or 0.0
     # There is no calibration to hold the step against.
     measurement.readings = {"va_v": va_v, "vb_v": vb_v, "expected_step_v": abs(va_v) - abs(vb_v)}
-    found = figures.one_db_delta(measurement, settings.bench, line_hz)
+    found = one_db_delta.analyse(measurement, Setup(line_hz, settings.bench))
     del found.readings["expected_step_v"]
-    found.readings["gain"] = settings.gain
     return found
 
 

@@ -27,7 +27,9 @@ _SETTING = re.compile(
     r"|^[0-9] ?[munµμp][sv]$",
     re.IGNORECASE,
 )
-_VALUE = re.compile(r"[+-]?(?:[0-9]*[.,:/-][0-9]|[0-9]{3})[0-9.,:/ e+-]*", re.IGNORECASE)
+_VALUE = re.compile(
+    r"[+-]?(?:[0-9]*[.,:/-][0-9]|[0-9]e[+-]?[0-9]|[0-9]{3})[0-9.,:/ e+-]*", re.IGNORECASE
+)
 _SETTING_KEY = re.compile(
     r"(?:vertical|horizontal|trigger|probe|record|memory)[ _]\w|[vhxy][ _]?units?\b", re.IGNORECASE
 )
@@ -90,7 +92,7 @@ def _heading_cells(line: str, layout: Layout) -> list[str]:
         cells = layout.cells(cells[0])  # the whole line may be in quotes
     cells = [cell.strip("\"' ") for cell in cells]
     is_a_value = _VALUE.fullmatch(cell_at(cells, layout.columns[-1]))
-    if is_a_value or (_SETTING_KEY.match(cell_at(cells, 0)) and not unit_of(cells[0])):
+    if is_a_value or (_SETTING_KEY.match(cell_at(cells, 0)) and not _BRACKETS.search(cells[0])):
         return []
     return [_without_settings(cell) for cell in cells]
 

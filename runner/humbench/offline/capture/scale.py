@@ -14,7 +14,7 @@ from humbench.offline.capture.units import Kind, Unit, unit_named
 _OVERRIDE = "--scale overrides that."
 _RAW = re.compile(r"(?<![a-z])(?:adc|raw|counts?|codes?|lsbs?|digits?)(?![a-z])", re.IGNORECASE)
 _INSTEK_COUNTS_A_DIVISION = 25
-_HANTEK_SCALE = re.compile(r"voltbase\W+([0-9]{1,12})\b")
+_HANTEK_SCALE = re.compile(r"voltbase\W+([0-9]{1,12})\b", re.IGNORECASE)
 _MOST_DIVISIONS = 20  # a converter reaches a little beyond the screen
 _BLOCK = 1 << 18
 

@@ -8,10 +8,10 @@ from humbench.offline.capture.layout import NUMBER, SPACES, Layout, cell_at, is_
 from humbench.offline.capture.units import Kind, Unit, unit_named, unit_of
 
 _SIDE_HEADER_LINES = 40
-_GAP = r"""[\s,;|:="]+(?:CH[0-9]:)?"""
+_GAP = r"""[ \t,;|:="]+(?:CH[0-9]:|Analog:)?"""
 _INTERVAL_KEYS = (
     r"sampl(?:e|ing)[ _]?(?:interval|period|time)|time[ _]?(?:interval|step)|x?[ _]?increment"
-    r"|tinc|xincr|delta[ _]?[tx]|hresolution|dt"
+    r"|tinc|xincr?|delta[ _]?[tx]|hresolution|dt"
 )
 _BRACKETED = r"(?: ?[(\[]([\w/]+)[)\]])?"
 _INTERVAL = re.compile(
@@ -61,12 +61,13 @@ class Settings:
                 found += _values_in(cells, keys, place)
             elif len(cells) == 1 and (match := spaced.fullmatch(cells[0])):
                 found.append(match[1])
-        words = (word.strip() for value in found for word in _CHANNEL_PREFIX.split(value))
-        return list(dict.fromkeys(filter(None, words)))
+        return list(dict.fromkeys(word for value in found for word in _unpacked(value, place)))
 
     def units(self, kind: Kind, place: Place | None = None) -> list[Unit]:
         words = self.values(_UNIT_KEYS[kind], place)
-        return [unit_named(word) for word in words if not is_number(word)]
+        units = [unit_named(word) for word in words if not is_number(word)]
+        of_either_axis = map(unit_named, self.values("units?", place))
+        return units or [unit for unit in of_either_axis if unit.kind == kind]
 
     def interval_s(self, place: Place) -> float | None:
         """None if it is not stated, or not in one way."""
@@ -97,6 +98,14 @@ def read_settings(above: Sequence[str], rows: Sequence[str], layout: Layout) -> 
 
 def as_float(number: str) -> float:
     return float(number.replace(",", ".").replace("∞", "inf"))
+
+
+def _unpacked(value: str, place: Place | None) -> list[str]:
+    """One cell may serve every channel, as in `CH1:V CH2:A`."""
+    words = _filled([word.strip() for word in _CHANNEL_PREFIX.split(value)])
+    if place and len(words) == len(place.channels):
+        return [words[place.channels.index(place.column)]]
+    return words
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
