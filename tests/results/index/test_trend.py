@@ -9,7 +9,7 @@ import pytest
 from humbench import api
 from humbench.cli import main
 from humbench.errors import BadInput
-from humbench.results.index.figures import control_chart
+from humbench.results.index.figures import control_chart, tally
 from humbench.results.index.trend import model_trend
 from support.indexed_runs import made_result, put
 from support.plan_files import PLAN, edited
@@ -100,6 +100,10 @@ def test_control_limits_are_2_66_mean_moving_ranges_from_the_mean():
     limits = [chart[key] for key in ("lower_db", "mean_db", "upper_db")]
     assert limits == pytest.approx([50.81 - 2.66 * 1.8778, 50.81, 50.81 + 2.66 * 1.8778], abs=0.005)
     assert (chart["outside"], chart["shifted"]) == (0, False)
+
+
+def test_a_yield_with_a_failure_is_never_rounded_to_100():
+    assert tally(["fail", *["pass"] * 30_000])["yield_percent"] == 99.99
 
 
 def test_a_step_is_seen_as_a_shift_and_as_drift():

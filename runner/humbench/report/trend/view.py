@@ -171,8 +171,8 @@ def _bench_blocks(benches: Sequence[BenchTrend]) -> list[Block]:
             bench["bench"],
             title,
             f"{chart['runs']:,}",
-            *(number(db, ".2f") for db in (chart["mean_db"], chart["lower_db"], chart["upper_db"])),
-            number(chart["drift_db"], "+.2f"),
+            *(number(db, "z.2f") for db in (chart["mean_db"], chart["lower_db"], chart["upper_db"])),
+            number(chart["drift_db"], "+z.2f"),
             ABSENT if chart["lower_db"] is None else f"{chart['outside']:,}",
         ]
         for bench in benches

@@ -42,12 +42,13 @@ class ControlChart(TypedDict):
 def tally(verdicts: Iterable[str]) -> Tally:
     counts = Counter(verdicts)
     judged = counts.total() - counts["none"]
+    percent = round(100 * counts["pass"] / judged, 2) if judged else None
     return {
         "units": counts.total(),
         "passed": counts["pass"],
         "failed": counts["fail"],
         "inconclusive": counts["inconclusive"],
-        "yield_percent": round(100 * counts["pass"] / judged, 2) if judged else None,
+        "yield_percent": 99.99 if percent == 100 and counts["pass"] < judged else percent,
     }
 
 
