@@ -77,6 +77,7 @@ def test_a_virtual_bench_needs_no_addresses():
         "USB0::0x2A8D::0x1301::MY123::0::INSTR",
         "ASRL/dev/serial/by-path/pci-0000:00:14.0-usb-0:1:1.0::INSTR",
         "gpib::3",
+        "TCPIP::meter,1024::INSTR",
     ],
 )
 def test_plausible_addresses(resource):
@@ -105,6 +106,7 @@ def test_a_vendors_visa_has_aliases():
         (GPIB, "COM3", 6, "ASRL3::INSTR"),
         (GPIB, "192.0.2.7", 6, "TCPIP::192.0.2.7::INSTR"),
         (GPIB, "TCPIP::meter::5025", 6, "TCPIP::meter::5025::SOCKET"),
+        (GPIB, "PRLGX-TCPIP::adapter::1234::INTFC", 6, "Prologix adapters are not supported"),
         (GPIB, "TCPIP::meter::SOCKET", 6, "not a VISA address"),
         (GPIB, "tcpip0::Scope::inst0::INSTR", 6, "the oscilloscope has this address"),
         (GPIB, GPIB + ", options: {nlpc: 1}", 6, "did you mean 'nplc'?"),

@@ -3,24 +3,12 @@
 import re
 from typing import Any
 
+from humbench.parsing.addresses import EXAMPLES, Address, address_problem, parse_address
 from humbench.parsing.entries import Entry
 from humbench.parsing.problems import quoted, suggestion
 from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Tolerances
 
 _DRIVER_KEYS = ("channel", "trigger_channel", "serial", "step", "max")
-_HOST = r"(?:[\w.-]+|\[[\w:.%]+\])"
-_RESOURCE = re.compile(
-    rf"""TCPIP\d*::{_HOST}::\d{{1,5}}::SOCKET
-    | TCPIP\d*::{_HOST}(?:::(?!SOCKET)[a-z][\w,\[\]:.]*?)?(?:::INSTR)?
-    | GPIB\d*::\d{{1,2}}(?:::\d{{1,3}})?(?:::INSTR)?
-    | USB\d*::\w+::\w+::[^:]+(?:::\d+)?(?:::(?:INSTR|RAW))?
-    | ASRL(?:(?!::)\S)+(?:::INSTR)?
-    | (?:ASRL|VXI|GPIB-VXI|PXI|VICP|PRLGX-\w+?)\d*::\S+
-    | visa://\S+""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_ALIAS = re.compile(r"[a-z][\w-]*", re.IGNORECASE)
-_EXAMPLE = '"TCPIP::name-or-address::INSTR", "GPIB0::22::INSTR" or "ASRL3::INSTR"'
 
 
 def build_bench(root: Entry, source: bytes, catalog: Catalog | None) -> Bench:
@@ -92,7 +80,7 @@ def _tolerances(entry: Entry) -> Tolerances:
 
 def _check_resources(root: Entry) -> None:
     has_aliases = root["visa_library"].get() not in (None, "@py")
-    users: dict[str, str] = {}
+    users: dict[Address, str] = {}
     for role, entry in root["instruments"].items():
         driver, resource = entry["driver"].get("manual"), entry["resource"]
         address = resource.get()
@@ -100,30 +88,14 @@ def _check_resources(root: Entry) -> None:
             continue
         if resource.is_omitted and (driver == "auto" or root["simulation"].is_omitted):
             entry["driver"].report(
-                f"{quoted(driver)} needs an address; add `resource`, such as {_EXAMPLE}"
+                f"{quoted(driver)} needs an address; add `resource`, such as {EXAMPLES}"
             )
         if address is None:
             continue
-        if not (_RESOURCE.fullmatch(address) or (has_aliases and _ALIAS.fullmatch(address))):
-            resource.reject(f"{quoted(address)} is not a VISA address; {_resource_fix(address)}")
-        elif (first := users.setdefault(_canonical(address), role)) != role:
+        if problem := address_problem(address, has_aliases=has_aliases):
+            resource.reject(problem)
+        elif (first := users.setdefault(parse_address(address), role)) != role:
             resource.reject(f"the {first} has this address too; give each role its own")
-
-
-def _resource_fix(address: str) -> str:
-    if port := re.fullmatch(r"COM(\d+)|(/dev/\S+)", address, re.IGNORECASE):
-        return f'did you mean "ASRL{port[1] or port[2]}::INSTR"?'
-    if raw := re.fullmatch(r"(?:TCPIP\d*::)?([\w.-]+)::?(\d+)(?:::INSTR)?", address):
-        return f'for a raw socket, write "TCPIP::{raw[1]}::{raw[2]}::SOCKET"'
-    if re.fullmatch(r"[\w-]+(\.[\w-]+)+", address):
-        return f'did you mean "TCPIP::{address}::INSTR"?'
-    return f"write it as in {_EXAMPLE}"
-
-
-def _canonical(address: str) -> str:
-    """Without what VISA assumes: board 0, device inst0 and the class INSTR."""
-    address = re.sub(r"^(TCPIP|GPIB|USB)0::", r"\1::", address.upper())
-    return address.removesuffix("::INSTR").removesuffix("::INST0")
 
 
 def _check_settings(root: Entry) -> None:
