@@ -7,7 +7,7 @@ instruments:
   generator:
     driver: keysight-mxg
     resource: "TCPIP::siggen.example::5025::SOCKET"
-    frequency_range: 100 kHz-3 GHz
+    frequency_range: 100 kHz-3000 MHz
     calibration_due: "2030-03-31"
   oscilloscope:
     driver: keysight-infiniivision
@@ -31,7 +31,7 @@ filter: {corner: 1 kHz, order: 1}
 # Ratings. Each that is given is checked against the plan, with clause 7's margins.
 combiners: {max_current: 25 A, frequency_range: 5-1218 MHz}
 cable: {max_current: 25 A}
-detector: {frequency_range: 200 kHz-1.5 GHz}
+detector: {frequency_range: 200 kHz-1500 MHz}
 post_amplifier: {frequency_range: 5-1218 MHz}
 
 # From calibration records. The 1 dB step matters most: 0.1 dB in it is 0.8 dB in the hum.

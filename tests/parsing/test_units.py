@@ -130,7 +130,7 @@ def test_bad_bands(text):
     ("value", "unit", "text"),
     [
         (5e6, "Hz", "5 MHz"),
-        (1.002e9, "Hz", "1.002 GHz"),
+        (1.002e9, "Hz", "1002 MHz"),
         (0.5, "Hz", "0.5 Hz"),
         (12.0, "A", "12 A"),
         (0.092, "V", "92 mV"),

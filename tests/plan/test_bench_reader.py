@@ -187,7 +187,7 @@ def test_ratings_of_what_the_plan_does_not_use_are_ignored(both):
                 LOAD + "  switch: {driver: auto, resource: GPIB::1, ports: {tap1: 1}, "
                 "frequency_range: 5-500 MHz}\n",
             ),
-            "does not cover 1 GHz",
+            "does not cover 1000 MHz",
         ),
     ],
 )

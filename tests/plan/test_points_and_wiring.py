@@ -4,7 +4,8 @@ from itertools import groupby, product
 import pytest
 
 from humbench.plan.model import Dut, Point
-from humbench.plan.points import cablings, count_points, expand, limit_for, required_roles
+from humbench.plan.needs import required_roles
+from humbench.plan.points import cablings, count_points, expand, limit_for
 from humbench.plan.wiring import jumper_is_powered, jumper_steps, wiring
 from support.plan_files import plan_with
 

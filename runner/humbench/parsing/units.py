@@ -132,7 +132,7 @@ _PROMPT_UNITS: dict[str, tuple[str, Decimal | int]] = {
 }
 _DOWN = (("", 0), ("m", -3), ("µ", -6), ("n", -9))
 _SHOWN_PREFIXES = {
-    "Hz": (("G", 9), ("M", 6), ("k", 3), ("", 0)),
+    "Hz": (("M", 6), ("k", 3), ("", 0)),
     **dict.fromkeys(("V", "A", "s", "V/√Hz"), _DOWN),
 }
 
@@ -176,7 +176,7 @@ def parse_band(text: str) -> tuple[float, float]:
 
 
 def format_quantity(value: float, unit: str) -> str:
-    """As in "1.002 GHz" or "92 mV". Hertz keep ten significant digits, and the rest six."""
+    """As in "1002 MHz" or "92 mV". Hertz keep ten significant digits, and the rest six."""
     if not math.isfinite(value):
         return f"{value} {unit}"
     number = Decimal(f"{value + 0.0:.{10 if unit == 'Hz' else 6}g}")

@@ -6,8 +6,9 @@ from typing import Any
 from humbench.parsing.addresses import EXAMPLES, Address, address_problem, parse_address
 from humbench.parsing.entries import Entry
 from humbench.parsing.problems import quoted, suggestion
-from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Tolerances
+from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Part, Tolerances
 
+_PARTS = ("combiners", "cable", "post_amplifier", "detector", "filter", "preamp")
 _DRIVER_KEYS = ("channel", "trigger_channel", "serial", "step", "max")
 
 
@@ -31,6 +32,7 @@ def build_bench(root: Entry, source: bytes, catalog: Catalog | None) -> Bench:
         ),
         tolerances=_tolerances(root["tolerances"]),
         source=source,
+        parts={name: part for name in _PARTS if (part := _part(root[name])) != Part()},
         **_given(
             step_db=root["measured"]["step"],
             am_depth=root["measured"]["am_depth"],
@@ -58,11 +60,16 @@ def _instrument(entry: Entry) -> InstrumentEntry:
         options=entry["options"].get({}) | _given(**{key: entry[key] for key in _DRIVER_KEYS}),
         **_given(
             timeout_s=entry["timeout"],
+            identity=entry["identity"],
             calibration_due=entry["calibration_due"],
             frequency_range_hz=entry["frequency_range"],
             max_current_a=entry["max_current"],
         ),
     )
+
+
+def _part(entry: Entry) -> Part:
+    return Part(entry["identity"].get(), entry["calibration_due"].get())
 
 
 def _tolerances(entry: Entry) -> Tolerances:

@@ -21,10 +21,15 @@ def methods_using(plan: Plan, use: "Use") -> list[str]:
 
 def required_roles(plan: Plan) -> set[str]:
     roles = {"generator", "oscilloscope", "voltmeter", "attenuator", "supply"}
-    if plan.dut.power_to is not None:
-        roles |= {"load", "power_analyzer"}
-    if plan.temperatures_c:
-        roles.add("chamber")
+    roles |= {"load", "power_analyzer", "chamber"} - idle_roles(plan)
     if methods_using(plan, "sidebands"):
         roles.add("spectrum_analyzer")
+    return roles
+
+
+def idle_roles(plan: Plan) -> set[str]:
+    """Those that play no part in the plan, even on a bench that has them."""
+    roles = set() if plan.all_temperatures_c else {"chamber"}
+    if all(dut.power_to is None for dut in [*map(plan.dut_for, plan.paths)] or [plan.dut]):
+        roles |= {"load", "power_analyzer"}
     return roles

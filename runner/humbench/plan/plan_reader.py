@@ -23,6 +23,7 @@ _OPTIONAL = {
     "acquisition": "acquisition",
     "estimator": "estimator",
     "decision": "decision",
+    "calibration_lasts": "calibration_lasts_s",
 }
 _NO_LEVEL = Level(0.0)
 

@@ -71,7 +71,7 @@ method: one-db-delta       # or differential-voltage, sidebands, or a list of th
 supply: {{voltage: {voltage}, frequency: {line}}}
 # Give `input` or `output`. The DUT is never driven above `max_input`.
 level: {level}
-{sweep}# A range is written {{start: 200 MHz, stop: 1 GHz, step: 200 MHz}}.
+{sweep}# A range is written {{start: 200 MHz, stop: 1000 MHz, step: 200 MHz}}.
 frequencies: [{frequencies}]
 limits:                    # dB of either sign, or percent; the strictest that applies holds
   - {{max: {limit}}}

@@ -48,10 +48,13 @@ def method_seconds(plan: Plan, method: str) -> float:
     return _LEVEL_AND_RANGE_S + sum(seconds[use] for use in installed_methods()[method].uses)
 
 
+def floor_place(plan: Plan, point: Point) -> tuple[float | None, float]:
+    """8.7's current and frequency for a point. A jumper that may not carry power has no current."""
+    return point.current_a if jumper_is_powered(plan.jumper_dut) else None, point.frequency_hz
+
+
 def floor_places(plan: Plan, points: Iterable[Point]) -> list[tuple[float | None, float]]:
-    """8.7's currents and frequencies. A jumper that may not carry power has no current."""
-    powered = jumper_is_powered(plan.dut)
-    places = {(point.current_a if powered else None, point.frequency_hz) for point in points}
+    places = {floor_place(plan, point) for point in points}
     return sorted(places, key=lambda place: (place[0] or 0.0, place[1]))
 
 

@@ -89,13 +89,11 @@ def wiring(dut: Dut, path: SignalPath, switched: Mapping[str, int] | None = None
 
 def jumper_is_powered(dut: Dut) -> bool:
     """Only between two combiners: otherwise the jumper would carry AC to an RF-only input."""
-    return dut.power_to is not None and all(
-        dut.ports[port] == "rf+power" for port in (dut.power_from, dut.power_to)
-    )
+    return dut.passes_power_between_combiners
 
 
 def jumper_steps(dut: Dut) -> list[str]:
-    """Instructions for the floor measurement of 8.7."""
+    """Instructions for the floor measurement of 8.7. Pass `plan.jumper_dut`."""
     if jumper_is_powered(dut):
         return [
             "Remove the DUT, and join the two combiners' RF+AC ports with the jumper.",
