@@ -83,6 +83,21 @@ def test_line_feeds_in_a_block_cost_no_vxi11_calls(monkeypatch):
     assert len(calls) <= 10
 
 
+def test_each_vxi11_call_of_a_long_block_has_the_whole_timeout(monkeypatch):
+    """Left to split a read itself, PyVISA-py takes all the time so far off each call's again."""
+    timeouts_ms, read = [], vxi11.CoreClient.device_read
+
+    def slow_read(client, link, size, timeout_ms, *rest):
+        timeouts_ms.append(timeout_ms)
+        time.sleep(0.005)
+        return read(client, link, size, timeout_ms, *rest)
+
+    monkeypatch.setattr(vxi11.CoreClient, "device_read", slow_read)
+    with Served("vxi11", {"A?": block(b"x" * 200_000)}) as served:
+        served.link().query_block("A?")
+    assert min(timeouts_ms) > max(timeouts_ms) - 150
+
+
 def test_a_hislip_server_that_prefers_overlap_prints_nothing(monkeypatch, capsys):
     monkeypatch.setattr(Hislip, "prefers_overlap", True)
     with Served("hislip") as served:
@@ -215,8 +230,15 @@ def test_an_instrument_that_fails_over_a_device_clear_is_opened_without(monkeypa
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)
-def test_reopening_interrupts_another_threads_exchange_and_is_not_undone_by_it(transport):
-    asked = threading.Event()
+def test_reopening_interrupts_another_threads_exchange_and_survives_it(transport, monkeypatch):
+    asked, reopened = threading.Event(), threading.Event()
+    end, here = Link._end, threading.get_ident()
+
+    def end_late(*arguments):
+        assert threading.get_ident() == here or reopened.wait(30)
+        end(*arguments)
+
+    monkeypatch.setattr(Link, "_end", end_late)
     with (
         ThreadPoolExecutor(1) as pool,
         Served(transport, {"A?": lambda: asked.set() or (b"", b"")}) as served,
@@ -226,6 +248,7 @@ def test_reopening_interrupts_another_threads_exchange_and_is_not_undone_by_it(t
         blocked = pool.submit(link.query, "A?")
         assert asked.wait(30)
         link.open()
+        reopened.set()
         assert "is not connected" in str(blocked.exception(30))
         assert link.query("*IDN?") == identity
 

@@ -103,7 +103,7 @@ class VisaSession:
         """End whatever the instrument waits for, and empty its buffers, where that can be done."""
         if self.is_serial and (character := self.port.settings.get("clear")):
             with self.exchange(_CLEAR_S):
-                self._call(lambda: self._resource.write_raw(character.encode("latin-1")))
+                self.write(character)  # as a line, so that it spoils no command if it is unknown
             self._closed.wait(_SERIAL_CLEAR_S)
         elif not self.is_stream:
             with self.exchange(_CLEAR_S):
