@@ -3,6 +3,7 @@ import json
 import math
 import random
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -174,6 +175,13 @@ def test_a_damaged_or_mistyped_run_is_refused(made, tmp_path):
 def test_a_simulated_unit_does_not_enter_a_real_yield(made):
     comparison = compare_runs([made(-70), made(-50, "B"), made(-70, "C", simulated=True)])
     assert comparison["models"][0]["yield_percent"] == 50
+
+
+def test_a_voided_reading_is_not_compared(made):
+    runs, _ = load_runs([made(-70), made(-50)])
+    for place, row in runs[1].at.items():
+        runs[1].at[place] = replace(row, flags=("void",))
+    assert compare(runs)["repeats"][0]["compared"] == 0
 
 
 def test_the_pair_that_agrees_least_is_that_of_a_full_search():

@@ -95,6 +95,20 @@ def test_the_command_line_shows_no_password(postgres, made, capsys):
     assert (PASSWORD in shown, shown.count("127.0.0.1")) == (False, 5)
 
 
+def test_searching_needs_only_the_right_to_read(postgres, made):
+    db = postgres.new_database()
+    index_runs(made("a"), db)
+    with Database(db) as database, database.writing() as connection:
+        connection.exec_driver_sql(
+            f"CREATE USER reader PASSWORD '{PASSWORD}' IN ROLE pg_read_all_data"
+        )
+    db = db.replace("//lab:", "//reader:")
+    for words in (["find"], ["trend", "--model", "TAP-4-17"], ["verify", "runs"]):
+        assert main([*words, "--db", db]) == 0
+    with pytest.raises(BadInput, match="permission denied"):
+        index_runs(made("b"), db)
+
+
 def test_writers_at_once_lose_and_double_nothing(db, made, monkeypatch):
     folders = [made(name) for name in "abc"]
     Database(db).create()

@@ -93,6 +93,16 @@ def test_a_lots_calibration_is_charted_once_and_a_looser_limit_is_told():
     assert warned(trend, "looser limit: 1 unit")
 
 
+def test_a_voided_reading_enters_no_figure():
+    results = [made_result(f"U{n}", {5: -70 + n, 50: -75}, "2026-03-01") for n in (0, 2, 30)]
+    results[2]["points"][0] |= {"flags": ["void"], "verdict": "inconclusive"}
+    results[2]["verdict"] = "inconclusive"
+    trend = model_trend("TAP", db=put("humbench.db", results))
+    assert [trend["points"][0][key] for key in ("units", "mean_db", "worst_db")] == [2, -69, -68]
+    assert trend["benches"][0]["margin"]["mean_db"] == (10 + 8 + 15) / 3
+    assert trend["first_pass"]["inconclusive"] == 1
+
+
 def test_control_limits_are_2_66_mean_moving_ranges_from_the_mean():
     # The nine moving ranges sum to 16.9, so their mean is 1.8778.
     values = [49.6, 47.6, 49.9, 51.3, 47.8, 51.2, 52.6, 52.4, 53.6, 52.1]

@@ -171,7 +171,10 @@ def _bench_blocks(benches: Sequence[BenchTrend]) -> list[Block]:
             bench["bench"],
             title,
             f"{chart['runs']:,}",
-            *(number(db, "z.2f") for db in (chart["mean_db"], chart["lower_db"], chart["upper_db"])),
+            *(
+                number(db, "z.2f")
+                for db in (chart["mean_db"], chart["lower_db"], chart["upper_db"])
+            ),
             number(chart["drift_db"], "+z.2f"),
             ABSENT if chart["lower_db"] is None else f"{chart['outside']:,}",
         ]
@@ -190,7 +193,7 @@ def _bench_blocks(benches: Sequence[BenchTrend]) -> list[Block]:
 def _control_charts(benches: Sequence[BenchTrend]) -> Iterator[Section]:
     charted = sorted(filter(_charts_of, benches), key=lambda bench: -bench["runs"])
     blocks: list[Block] = []
-    for bench in charted[:_MOST_CHARTED_BENCHES]:
+    for bench in sorted(charted[:_MOST_CHARTED_BENCHES], key=lambda bench: bench["bench"]):
         charts = _charts_of(bench)
         caption = f"{bench['bench']}, run by run"
         if any(chart["runs"] > MOST_SAMPLES for _, chart in charts):

@@ -75,7 +75,11 @@ def _journal_hashes(journal: bytes) -> list[str]:
 
 def entry_of(run: StoredRun, folder: Path, journal: bytes) -> Entry:
     result = run.result
-    measured = list(result["points"])
+    # A point that a later check withdrew keeps its verdict, but its figures mean nothing.
+    measured: list[Mapping[str, Any]] = [
+        {**point, "judged_db": None, "margin_db": None} if "void" in point["flags"] else point
+        for point in result["points"]
+    ]
     places = [_place(*_place_of(point, result["plan"]["supply_v"])) for point in measured]
     last, hashes = result["sessions"][-1], _journal_hashes(journal)
     digest = run.digest if run.sealed else None
@@ -108,7 +112,7 @@ def entry_of(run: StoredRun, folder: Path, journal: bytes) -> Entry:
             "place": place,
             "judged_db": _number(point.get("judged_db")),
             "verdict": _text(point["verdict"]),
-            "near_floor": "near_floor" in point.get("flags", ()),
+            "near_floor": "near_floor" in point["flags"],
         }
         for number, (point, (place, _)) in enumerate(zip(measured, places, strict=True))
     ]
