@@ -104,6 +104,10 @@ def test_confirm_reads_only_what_is_watched(box, model):
         ("AC", "ACDC", False),
         ("CHAN", "CHAN2", False),
         ("VOLT", "VOLT:AC", False),
+        ("CHAN2", "CHANNEL2", True),
+        ("CHAN2", "CHANNEL1", False),
+        ("VOLT:DC", "'VOLTage:DC'", True),
+        ("VOLT:DC", "VOLTAGE:AC", False),
     ],
 )
 def test_a_word_matches_its_short_and_long_forms(box, model, sent, reply, same):

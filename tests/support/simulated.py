@@ -17,12 +17,13 @@ MODELS = [
 
 
 @contextlib.contextmanager
-def simulated(name, model=None, *, timeout_s=5.0, **options):
+def simulated(name, model=None, *, timeout_s=5.0, settings=None, **options):
     """`driver` is not yet connected. A load gets 60 V, since it trips without."""
     driver = DRIVERS[name]
     role = driver.role
     drivers = {"supply": "keysight-ac6800", "generator": "keysight-mxg", role: name}
-    simulation = Simulation({"models": {role: model}}, drivers, options={role: options})
+    settings = {"models": {role: model}, **(settings or {})}
+    simulation = Simulation(settings, drivers, options={role: options})
     with contextlib.closing(humbench_sim.humbench_virtual_bench(simulation)) as bench:
         lab, dialect = bench.lab, bench.lab.instruments[role]
         if role == "load":

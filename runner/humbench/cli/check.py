@@ -1,44 +1,70 @@
-"""Connect to each instrument of a bench, with all outputs off, and say how it stands.
+"""Try each instrument of a bench as a run would, with all outputs off.
 
-Exits 3 if an instrument cannot be used.
+It sends every command but "on", takes each kind of sweep, and compares the
+bench file with what it finds. Exits 3 if an instrument cannot be used.
 """
 
 import argparse
 import json
 from datetime import date
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from humbench.cli.attend import at_the_bench, frontend
 from humbench.errors import Exit
 
-EXAMPLES = ["humbench check bench.yaml"]
+if TYPE_CHECKING:
+    from humbench.procedure.instrument_check import Finding
+
+EXAMPLES = ["humbench check bench.yaml", "humbench check bench.yaml --save check.json"]
 _DUE_SOON_DAYS = 30
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bench", metavar="BENCH", help="a bench file, or sim")
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    parser.add_argument(
+        "--save",
+        type=Path,
+        metavar="FILE",
+        help="write the exchanges, without serial numbers and addresses, to this file",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.plan.files import read_bench
     from humbench.plugins import installed_plugins
     from humbench.procedure.instrument_check import check_instruments
+    from humbench.report.output import replacing, require_writable
+    from humbench.sdk import SIMULATED_MARK
+    from humbench.sdk.conformance.recording import to_json
 
     bench = read_bench(arguments.bench, installed_plugins())
 
+    if arguments.save:
+        require_writable(arguments.save)
+    simulated = bench.simulation is not None
+
     def work() -> int:
-        findings = check_instruments(bench, frontend(as_json=arguments.json))
+        findings, recordings = check_instruments(
+            bench, frontend(as_json=arguments.json), record=bool(arguments.save)
+        )
         if arguments.json:
-            print(json.dumps({"simulated": bench.simulation is not None, "instruments": findings}))
+            print(json.dumps({"simulated": simulated, "instruments": findings}))
         else:
-            _show(findings, bench.simulation is not None)
+            _show(findings, simulated)
+        if arguments.save:
+            virtual = any(SIMULATED_MARK in (each["identity"] or "") for each in findings)
+            with replacing(arguments.save) as file:
+                file.write_bytes(to_json(recordings, simulated=simulated or virtual).encode())
+            if not arguments.json:
+                print(f"Saved the exchanges to {arguments.save}")
         return Exit.BENCH_FAULT if any(each["fault"] for each in findings) else Exit.OK
 
     return at_the_bench(work)
 
 
-def _show(findings: list[dict[str, Any]], simulated: bool) -> None:
+def _show(findings: "list[Finding]", simulated: bool) -> None:
     from rich.table import Table
     from rich.text import Text
 
@@ -55,6 +81,7 @@ def _show(findings: list[dict[str, Any]], simulated: bool) -> None:
         if each["identity"]:
             lines.append(plain(each["identity"], "dim"))
         lines.append(Text(*_calibration(each["calibration_due"])))
+        lines += [plain(caution, "yellow") for caution in each["cautions"]]
         if each["fault"]:
             lines.append(plain(each["fault"], "red"))
         table.add_row(

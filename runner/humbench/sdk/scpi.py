@@ -281,9 +281,13 @@ class ScpiInstrument:
 
 
 def _same_word(reply: str, word: str) -> bool:
-    """CHAN1 is CHANNEL1, with or without quotes."""
-    short, long = sorted((reply.strip("\"'").upper(), word.strip("\"'").upper()), key=len)
-    stem, whole = _WORD.fullmatch(short), _WORD.fullmatch(long)
-    if stem and whole:
-        return whole[1].startswith(stem[1]) and whole[2] == stem[2]
-    return short == long
+    """CHAN1 is CHANNEL1, and VOLT:DC is VOLTAGE:DC, with or without quotes."""
+    given, due = (text.strip("\"'").upper().split(":") for text in (reply, word))
+    return len(given) == len(due) and all(map(_same_keyword, given, due))
+
+
+def _same_keyword(one: str, other: str) -> bool:
+    short, long = (_WORD.fullmatch(each) for each in sorted((one, other), key=len))
+    if short and long:
+        return long[1].startswith(short[1]) and long[2] == short[2]
+    return one == other

@@ -1,6 +1,7 @@
 """Checks that a driver keeps its role's contract. It is also a pytest plug-in:
 
 pytest -p humbench.sdk.conformance --driver NAME --resource ADDRESS
+pytest -p humbench.sdk.conformance --replay FILE
 """
 
 from humbench.sdk.conformance.catalog import checks_for

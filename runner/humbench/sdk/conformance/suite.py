@@ -1,37 +1,29 @@
 """Hands pytest one test a check, in place of whatever it would find in the current folder."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 from unittest import SkipTest
 
 import pytest
 
-from humbench.sdk.conformance.catalog import checks_for
-from humbench.sdk.driver import Connection, Driver
 from humbench.sdk.faults import BenchFault
 
 
 @dataclass(eq=False)
 class Suite:
-    driver: Driver
-    connection: Connection
-    outputs_are_safe: bool
+    heading: str
+    checks: Mapping[str, Callable[[], None]]  # by DRIVER::NAME
 
     def pytest_report_header(self) -> str:
-        return (
-            f"humbench: {self.driver.name} as the {self.driver.role} at {self.connection.resource}"
-        )
+        return f"humbench: {self.heading}"
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self, session: pytest.Session) -> bool:
         items: list[pytest.Item] = []
-        for check in checks_for(self.driver.role):
-            name = f"{self.driver.name}::{check}"
-            item = _CheckItem.from_parent(session, name=str(check), nodeid=name)
-            item.check = partial(
-                check.run, self.driver, self.connection, outputs_are_safe=self.outputs_are_safe
-            )
+        for name, check in self.checks.items():
+            item = _CheckItem.from_parent(session, name=name.partition("::")[2], nodeid=name)
+            item.check = check
             session.ihook.pytest_itemcollected(item=item)
             items.append(item)
         hook = session.config.hook
@@ -46,7 +38,7 @@ class Suite:
 
 
 class _CheckItem(pytest.Item):
-    check: "partial[None]"
+    check: Callable[[], None]
 
     def runtest(self) -> None:
         try:
