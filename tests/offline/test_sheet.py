@@ -196,6 +196,44 @@ def test_the_console_shows_what_was_not_judged(capsys):
     assert "'[bold]Note'" in output
 
 
+def test_what_was_measured_and_what_was_not(capsys):
+    plan = edited(PLAN, "{start: 200 MHz, stop: 1 GHz, step: 200 MHz}", "1002 MHz")
+    rows = "f (MHz),I (A),Hum (dB)\n5,10,70\n5,11.9,70\n50,10,70\n50,12,70\n1002,,70\n"
+    result = worked(rows, plan)
+    assert result["measured"] == [
+        "in>out at 5 and 50 MHz, 10 A, 90 V",
+        "in>out at 5 MHz, 11.9 A, 90 V",
+        "in>out at 50 MHz, 12 A, 90 V",
+    ]
+    unmeasured, edges, uncounted = result["not_covered"]
+    assert "2 of the plan's 6 points: in>out at 1002 MHz" in unmeasured
+    assert "11 and 870 MHz" in edges
+    assert "Not counted: 1 point " in uncounted
+    assert main(["calc", "r.csv", "--plan", "plan.yaml"]) == 0
+    shown = capsys.readouterr().out
+    assert "Measured in>out at 5 and 50 MHz" in shown
+    assert "in>out at 1002 MHz" in shown
+    assert "PASS, 5 points; not all of the plan is covered" in shown
+
+
+def test_a_sheet_of_the_whole_plan_leaves_nothing_out():
+    plan = edited(PLAN, "[10 A, 12 A]", "[12 A]", "5 MHz, 50 MHz, {", "11 MHz, 870 MHz, {")
+    rows = "".join(f"{mhz},23,70\n" for mhz in (11, 200, 400, 600, 800, 870, 1000))
+    assert worked("f (MHz),T (C),Hum (dB)\n" + rows, plan)["not_covered"] == []
+
+
+@pytest.mark.parametrize(
+    ("hum_db", "shown", "verdict"), [(-59.9999, "+0.00", "pass"), (-59.998, "-0.002", "fail")]
+)
+def test_a_margin_is_never_minus_zero(capsys, hum_db, shown, verdict):
+    (point,) = worked(f"f (MHz),I (A),Hum (dB)\n5,10,{hum_db}\n", PLAN)["points"]
+    assert (math.copysign(1, point["margin_db"]) > 0) == (verdict == "pass")
+    main(["calc", "r.csv", "--plan", "plan.yaml"])
+    output = capsys.readouterr().out
+    assert f" {shown}  {verdict}" in output
+    assert f"margin {shown} dB" in output
+
+
 def test_the_widest_table_fits_80_columns(capsys):
     header = "Path,f (MHz),I (A),T (C),Vref (V),Vhum (V),SB 1 (dBc),SB 2 (dBc)\n"
     worked(header + "in>out,1001.25,12.25,-40.5,.9,.09,-74,-74\n", PLAN + "decision: guarded\n")

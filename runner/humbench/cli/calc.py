@@ -55,6 +55,7 @@ _METHOD_TITLES = {
     "differential-voltage": "Differential voltage method (10.11)",
     "sidebands": "Sidebands (Appendix 4)",
 }
+_MOST_MEASURED_LINES = 5
 
 Point = Mapping[str, Any]
 
@@ -140,13 +141,25 @@ def _reading(key: str, value: Any) -> str:
 
 
 def _show_warnings(console: Console, warnings: Sequence[str]) -> None:
-    notes = Table.grid(padding=(0, 1))
-    notes.add_column(style="yellow", no_wrap=True)
-    notes.add_column(overflow="fold")
-    for warning in warnings:
-        notes.add_row("Warning", plain(warning))
-    if warnings:
-        console.print(notes)
+    _show_notes(console, [("Warning", "yellow", warning) for warning in warnings])
+
+
+def _show_notes(console: Console, notes: Sequence[tuple[str, str, str]]) -> None:
+    """Each is a label, its style and a text."""
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, style, text in notes:
+        grid.add_row(Text(label, style), plain(text))
+    if notes:
+        console.print(grid)
+
+
+def _margin(margin_db: float | None) -> str:
+    """With enough digits to show which side of the limit it is on."""
+    if margin_db is None:
+        return ""
+    return format(margin_db, "+z.3f" if 0 < abs(margin_db) < 0.005 else "+z.2f")
 
 
 def _show_sheet(console: Console, result: Point) -> None:
@@ -163,15 +176,21 @@ def _show_sheet(console: Console, result: Point) -> None:
         console.print(_table(own, worst, is_judged))
         _show_warnings(console, _row_warnings(own, is_judged))
         console.print()
-    _show_warnings(console, result["warnings"])
+    notes = [("Measured", "", line) for line in result["measured"][:_MOST_MEASURED_LINES]]
+    if more := len(result["measured"]) - len(notes):
+        notes.append(("", "", f"and {counted(more, 'more group')}, as in the table"))
+    warnings = [*result["not_covered"], *result["warnings"]]
+    _show_notes(console, notes + [("Warning", "yellow", warning) for warning in warnings])
     verdict = result["verdict"]
     words = "NO LIMITS TO JUDGE BY" if verdict == "none" else verdict.upper()
     count = f", {counted(len(points), 'point')}"
     if is_judged and (unjudged := sum(point["verdict"] == "none" for point in points)):
         count += f", {unjudged} with no limit"
+    if result["not_covered"]:
+        count += "; not all of the plan is covered"
     console.print(Text.assemble((words, f"bold {VERDICT_STYLES[verdict]}"), count))
     where = f" of {worst['worksheet']}" if has_worksheets else ""
-    margin = "" if worst["margin_db"] is None else f", margin {worst['margin_db']:+.2f} dB"
+    margin = "" if worst["margin_db"] is None else f", margin {_margin(worst['margin_db'])} dB"
     console.print(
         plain(f"Worst point (*): {worst['hum_db']:.2f} dB in row {worst['row']}{where}{margin}")
     )
@@ -203,13 +222,14 @@ def _table(points: Sequence[Point], worst: Point, is_judged: bool) -> Table:
         "Row": shown("row", ".0f"),
         "MHz": shown("frequency_hz", ".7g", 1e-6),
         "A": shown("current_a", ".4g"),
-        "°C": shown("temperature_c", ".4g"),
+        "°C": shown("temperature_c", "z.4g"),
+        "V": shown("supply_v", ".4g"),
         "Method": methods if len(set(methods)) > 1 else [],
         "Hum dB": [bound + hum for bound, hum in zip(bounds, shown("hum_db", ".2f"), strict=True)],
         "%": [] if is_judged else shown("hum_percent", "#.3g"),
         "±": shown("uncertainty_db", ".1f"),
         "Limit": shown("limit_db", ".1f"),
-        "Margin": shown("margin_db", "+.2f"),
+        "Margin": [_margin(point["margin_db"]) for point in points],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)

@@ -15,6 +15,7 @@ KINDS = {
     "frequency": "frequency",
     "current": "current",
     "temperature": "temperature",
+    "supply": "voltage",
 }
 
 _NUMBER = r"[-+−‐‑‒–—]?\s?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?"

@@ -11,6 +11,7 @@ from humbench.offline.calc import check_values
 from humbench.offline.sheet.files import read_grids
 from humbench.offline.sheet.grid import Grid, RowProblems, Spot, name_rows
 from humbench.offline.sheet.limits import UNJUDGED, judge_row, plan_warnings
+from humbench.offline.sheet.places import coverage
 from humbench.offline.sheet.rows import read_points
 from humbench.offline.sheet.tables import find_tables
 from humbench.parsing.problems import quoted, suggestion
@@ -48,8 +49,9 @@ def calc_sheet(
 
     problems = RowProblems(file)
     points: list[dict[str, Any]] = []
+    with_supply = bool(checked_plan and checked_plan.more_supplies_v)
     for grid in grids:
-        points += _grid_points(grid, settings, problems, warnings)
+        points += _grid_points(grid, settings, problems, warnings, with_supply)
     for point in points:
         try:
             point |= judge_row(point, checked_plan) if checked_plan else UNJUDGED
@@ -58,12 +60,15 @@ def calc_sheet(
     problems.raise_any()
     if not points:
         raise BadInput(f"{file}: no readings were found; {_HEADER_ADVICE}")
+    measured, left_out = coverage(points, checked_plan) if checked_plan else ([], [])
     return {
         "sheet": file,
         "plan": checked_plan.name if checked_plan else None,
         "verdict": overall(point["verdict"] for point in points),
         "points": points,
         "worst_point": _worst(points),
+        "measured": measured,
+        "not_covered": left_out,
         "warnings": warnings + (plan_warnings(checked_plan) if checked_plan else []),
     }
 
@@ -83,10 +88,14 @@ def _chosen(grids: Sequence[Grid], worksheet: str | None) -> tuple[list[Grid], l
 
 
 def _grid_points(
-    grid: Grid, settings: Mapping[str, float], problems: RowProblems, warnings: list[str]
+    grid: Grid,
+    settings: Mapping[str, float],
+    problems: RowProblems,
+    warnings: list[str],
+    with_supply: bool,
 ) -> list[dict[str, Any]]:
     """Whatever is passed over goes into `warnings`."""
-    tables, remarks = find_tables(grid, problems)
+    tables, remarks = find_tables(grid, problems, with_supply=with_supply)
     if not tables:
         warnings.append(f"worksheet {grid.worksheet!r} has no header of readings, and was not read")
         return []

@@ -26,6 +26,7 @@ _NAMES = {
     "depth": "(measured)?(am|modulation)?depth",
 }
 _PATTERNS = {name: re.compile(pattern) for name, pattern in _NAMES.items()}
+_SUPPLY = re.compile("(supply|ac|line)(voltage)?|voltage")
 # Headings that are only a unit. Clause 9.8 calls the hum's reading mVp-p.
 _UNIT_HEADINGS = {
     "mvpp": ("vpp", "mv"),
@@ -52,8 +53,7 @@ def read_heading(text: str) -> Heading | None:
     """As in "Va (mV)", "VA [MV]", "va_mv", "Va / mV" or "Va in mV"."""
     if len(text) > _LONGEST:
         return None
-    words = _squashed(_BRACKETED.sub("", text))
-    asides = [_squashed(aside).removeprefix("in") for aside in _BRACKETED.findall(text)]
+    words, asides = _parts(text)
     if words in _UNIT_HEADINGS and not asides:
         return Heading(_UNIT_HEADINGS[words][0], text, _UNIT_HEADINGS[words][1])
     for end in range(len(words), 0, -1):
@@ -67,10 +67,23 @@ def read_heading(text: str) -> Heading | None:
     return None
 
 
+def read_supply_heading(text: str) -> Heading | None:
+    """Apart from the others, since such a column may as well name the instrument."""
+    words, asides = _parts(text)
+    named = _SUPPLY.match(words)
+    return _with_unit("supply", text, words[named.end() :], asides) if named else None
+
+
 def with_unit_below(heading: Heading, text: str) -> Heading | None:
     """The heading with the unit that a row of units gives it, if `text` is one."""
     unit = _squashed(text.strip("()[]"))
     return _with_unit(heading.name, heading.text, unit, []) if unit else None
+
+
+def _parts(text: str) -> tuple[str, list[str]]:
+    """What stands outside brackets, and what stands in them."""
+    asides = [_squashed(aside).removeprefix("in") for aside in _BRACKETED.findall(text)]
+    return _squashed(_BRACKETED.sub("", text)), asides
 
 
 def _with_unit(name: str, text: str, rest: str, asides: list[str]) -> Heading | None:

@@ -17,6 +17,7 @@ _USUAL_UNITS = {
     "frequency": "MHz",
     "current": "A",
     "temperature": "C",
+    "supply": "V",
     "sideband": "dBc",
     "hum": "dB",
     "step": "dB",
@@ -47,6 +48,7 @@ def read_points(
             "frequency_hz": values.get("frequency"),
             "current_a": values.get("current"),
             "temperature_c": values.get("temperature"),
+            "supply_v": values.get("supply"),
         }
         yield from (conditions | figure for figure in figures)
 
@@ -120,7 +122,7 @@ def _value(heading: Heading, cell: Cell, notation: Notation) -> float | str:
             )
         text = f"{text} {heading.unit}"
     value = parse_reading(heading.name, text)
-    lowest = {"frequency": 1.0, "current": 0.0, "temperature": _ABSOLUTE_ZERO_C}
+    lowest = {"frequency": 1.0, "current": 0.0, "supply": 0.0, "temperature": _ABSOLUTE_ZERO_C}
     if value < lowest.get(heading.name, value):
         raise UnitError(f"{quoted(cell.text)} is not a possible {heading.name}; correct it")
     return value

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from humbench.offline.calc import METHOD_READINGS
 from humbench.offline.sheet.grid import Cell, Grid, RowProblems, Spot
-from humbench.offline.sheet.headings import Heading, read_heading, with_unit_below
+from humbench.offline.sheet.headings import (
+    Heading,
+    read_heading,
+    read_supply_heading,
+    with_unit_below,
+)
 from humbench.parsing.problems import quoted
 
 READINGS = {name for names in METHOD_READINGS.values() for name in names} | {"hum"}
@@ -38,7 +43,9 @@ class Table:
         ]
 
 
-def find_tables(grid: Grid, problems: RowProblems) -> tuple[list[Table], list[int]]:
+def find_tables(
+    grid: Grid, problems: RowProblems, *, with_supply: bool = False
+) -> tuple[list[Table], list[int]]:
     """The tables, and the rows that are neither a title, a header nor readings."""
     headers = {number for number, cells in grid.rows.items() if _is_header(cells, least=2)}
     if not headers:  # a sheet of one column; its title may be a heading too, such as "Hum"
@@ -50,7 +57,7 @@ def find_tables(grid: Grid, problems: RowProblems) -> tuple[list[Table], list[in
         if tables and not tables[-1].rows and _take_units(tables[-1], cells):
             continue
         if number in headers:
-            tables.append(Table(number, cells, _headings(cells)))
+            tables.append(Table(number, cells, _headings(cells, with_supply)))
         elif tables:
             tables[-1].rows[number] = cells
         elif sum(map(_is_numeric, cells)) > 1:
@@ -64,8 +71,12 @@ def find_tables(grid: Grid, problems: RowProblems) -> tuple[list[Table], list[in
     return tables, remarks
 
 
-def _headings(cells: Sequence[Cell]) -> dict[int, Heading]:
-    return {index: each for index, cell in enumerate(cells) if (each := read_heading(cell.text))}
+def _headings(cells: Sequence[Cell], with_supply: bool = False) -> dict[int, Heading]:
+    return {
+        index: each
+        for index, cell in enumerate(cells)
+        if (each := read_heading(cell.text) or (with_supply and read_supply_heading(cell.text)))
+    }
 
 
 def _is_numeric(cell: Cell) -> bool:
