@@ -14,9 +14,10 @@ from humbench.report.charts import drawing as charts
 from humbench.report.charts.diagram import draw_wiring
 from humbench.report.charts.plots import Curve, SweepPlot
 from humbench.report.content import sweeps
-from humbench.report.content.datasheet import datasheet
+from humbench.report.content.datasheet import datasheet, each_path
 from humbench.report.content.document import Figure, Table
-from humbench.report.content.rows import Row, margin
+from humbench.report.content.rows import Row, margin, number
+from humbench.report.content.source import Source
 from humbench.report.content.view import run_document
 from humbench.results.stored import open_run
 from support.made_runs import CARRIER_V, HOSTILE, make_run
@@ -49,14 +50,14 @@ def test_it_leads_with_the_verdict_and_the_least_margin_not_the_most_hum(failing
 
 def test_the_data_sheet_has_the_worst_case_of_each_band_and_current(failing):
     (table,) = blocks(failing, "Worst case by band and current", Table)
-    keys = ("Band (MHz)", "Load (A)", "Worst hum (dB)", "At (MHz)", "Limit (dB)", "Verdict")
+    keys = ("Frequencies (MHz)", "Load (A)", "Worst hum (dB)", "Worst at", "Limit (dB)", "Verdict")
     assert [tuple(record[key] for key in keys) for record in records(table)] == [
-        ("5", "10", "-61.0", "5", "-60.0", "pass"),
-        ("5", "12", "-70.0", "5", "-60.0", "pass"),
-        ("11–870", "10", "-66.5", "400", "-60.0", "pass"),
-        ("11–870", "12", "-62.0", "50", "-65.0", "fail"),
-        ("1000", "10", "-70.0", "1000", "-60.0", "pass"),
-        ("1000", "12", "-70.0", "1000", "-60.0", "pass"),
+        ("5", "10", "-61.0", "5\xa0MHz", "-60.0", "pass"),
+        ("5", "12", "-70.0", "5\xa0MHz", "-60.0", "pass"),
+        ("5 from 50 to 800", "10", "-66.5", "400\xa0MHz", "-60.0", "pass"),
+        ("5 from 50 to 800", "12", "-62.0", "50\xa0MHz", "-65.0", "fail"),
+        ("1000", "10", "-70.0", "1000\xa0MHz", "-60.0", "pass"),
+        ("1000", "12", "-70.0", "1000\xa0MHz", "-60.0", "pass"),
     ]
 
 
@@ -69,16 +70,17 @@ def test_a_band_that_was_not_finished_does_not_pass(aborted):
 @pytest.mark.parametrize(
     ("limits", "bands"),
     [
-        ("", ["5", "50", "200–800", "1000"]),
+        ("", [[5], [50], [200, 400, 600, 800], [1000]]),
         (
             "limits: [{max: 60 dB, band: 5-1002 MHz}, {max: 65 dB, band: 300-700 MHz}]",
-            ["5–200", "300–700", "800–1000"],
+            [[5, 50, 200], [400, 600], [800, 1000]],
         ),
     ],
 )
-def test_bands_come_from_the_limits_or_else_from_cable_practice(limits, bands):
-    cells = datasheet(plan_with(LIMITS, limits), [])
-    assert [cell.band for cell in cells if cell.current_a == 10] == bands
+def test_bands_come_from_the_limits_or_else_from_cable_practice(limits, bands, tmp_path):
+    source = Source(open_run(make_run(tmp_path / "run", plan=edited(PLAN, LIMITS, limits))))
+    cells = [cell for cell in datasheet(source, each_path(source.plan)) if cell.current_a == 10]
+    assert [[row.frequency_hz / 1e6 for row in cell.rows] for cell in cells] == bands
 
 
 def test_limit_lines_follow_band_and_current_and_leave_gaps():
@@ -139,6 +141,7 @@ def test_a_run_with_no_limits_is_not_said_to_pass(tmp_path):
 
 def test_a_margin_never_rounds_to_nothing():
     assert [margin(value) for value in (-0.004, 0.0, 1.26)] == ["-0.004", "+0.0", "+1.3"]
+    assert [margin(-0.0), margin(-0.0002), number(-0.04)] == ["+0.0", "+0.000", "0.0"]
 
 
 @pytest.mark.parametrize(

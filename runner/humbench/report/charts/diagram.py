@@ -45,11 +45,11 @@ class Diagram:
         self.labels += [Label(x, top + 12 * index, line) for index, line in enumerate(lines)]
 
 
-def draw_wiring(wiring: Wiring, preamp_gain: float, *, analyzer: bool) -> Diagram:
-    """Wires run from centre to centre, and the boxes are painted over them."""
+def draw_wiring(wiring: Wiring, preamp_gain: float | None, *, analyzer: bool) -> Diagram:
+    """With no gain there is no detector. Wires run from centre to centre, under the boxes."""
     stacks = _power_stacks(wiring)
     y = _HIGH / 2 + 2 + _PITCH * max(len(names) for _, _, names in stacks) + 8
-    diagram = Diagram(height=y + 2.2 * _PITCH + _HIGH / 2 + 2)
+    diagram = Diagram(height=y + (2.2 if preamp_gain else 1) * _PITCH + _HIGH / 2 + 2)
     _add_rf_path(diagram, wiring, y)
     for x, port, names in stacks:
         for level, name in enumerate(names, start=1):
@@ -60,7 +60,8 @@ def draw_wiring(wiring: Wiring, preamp_gain: float, *, analyzer: bool) -> Diagra
     if analyzer:
         diagram.add(_TEST_POINT, y - 8 - _PITCH, "Spectrum\nanalyzer")
         diagram.wires.append(((_TEST_POINT, y), (_TEST_POINT, y - 8 - _PITCH), False))
-    _add_detector_chain(diagram, y, preamp_gain)
+    if preamp_gain:
+        _add_detector_chain(diagram, y, preamp_gain)
     for row, (words, power) in enumerate((("Signal", False), ("AC power", True))):
         key_y = diagram.height - 26 + 15 * row
         diagram.wires.append(((2, key_y), (30, key_y), power))

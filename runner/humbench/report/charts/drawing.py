@@ -5,6 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import matplotlib
@@ -79,22 +80,26 @@ def _sweep(plot: SweepPlot) -> Figure:
     figure = Figure()
     axes = figure.add_subplot()
     keys: dict[str, Artist] = {}
-    for curve in plot.curves:
+    curves = [replace(it, rows=[row for row in it.rows if not row.void]) for it in plot.curves]
+    curves = [curve for curve in curves if curve.rows]
+    for curve in curves:
         keys[printable(curve.label)] = _draw_curve(axes, curve)
     for number, limit in enumerate(plot.limits):
         keys[limit.label] = _draw_limit(axes, limit, number)
-    if plot.floors:
-        for curve in {curve.look: curve for curve in reversed(plot.curves)}.values():
+    floored = [it for it in curves if any(row.floor_db is not None for row in it.rows)]
+    if plot.floors and floored:
+        for curve in {curve.look: curve for curve in reversed(floored)}.values():
             _draw_floor(axes, curve)
         keys["Floor"] = Line2D([], [], color=_GREY, linestyle=":", linewidth=1)
-    keys |= _mark_verdicts(axes, [row for curve in plot.curves for row in curve.rows])
+    keys |= _mark_verdicts(axes, [row for curve in curves for row in curve.rows])
     _scale_frequency(axes, plot.span_hz)
     low, high = axes.get_ylim()
     axes.set_ylim(5 * math.floor(low / 5 - 0.1), 5 * math.ceil(high / 5 + 0.1))
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
     _label(axes, "Carrier frequency (MHz)", "Hum (dB)", -0.07, -0.1)
 
-    columns = 4 if max(map(len, keys)) <= 16 else 3 if max(map(len, keys)) <= 26 else 2
+    longest = max(map(len, keys), default=0)
+    columns = 5 if longest <= 10 else 4 if longest <= 16 else 3 if longest <= 26 else 2
     below_in = 0.55 + 0.19 * math.ceil(len(keys) / columns)
     height_in = below_in + 2.55
     figure.set_size_inches(_WIDTH_IN, height_in)
@@ -134,7 +139,7 @@ def _draw_curve(axes: Axes, curve: Curve) -> Artist:
         y,
         color=colour,
         linewidth=1.2,
-        linestyle=_LINES[curve.variant],
+        linestyle=_LINES[curve.variant % len(_LINES)],
         marker=_MARKERS[curve.look],
         markersize=4,
         markerfacecolor="white" if curve.variant else colour,
@@ -147,7 +152,7 @@ def _draw_floor(axes: Axes, curve: Curve) -> None:
     rows = _thinned(curve.rows)
     axes.plot(
         [row.frequency_hz / 1e6 for row in rows],
-        [row.floor_db for row in rows],
+        [math.nan if row.floor_db is None else row.floor_db for row in rows],
         color=_COLOURS[curve.look],
         alpha=0.7,
         linestyle=":",
@@ -215,12 +220,14 @@ def _label(
 def _point(plot: PointPlot) -> Figure:
     figure = Figure(figsize=(_WIDTH_IN, 2.35))
     if plot.trace:
-        _draw_trace(figure.add_axes((0.09, 0.19, 0.47, 0.7)), plot.trace)
-    _draw_harmonics(figure.add_axes((0.665 if plot.trace else 0.34, 0.19, 0.32, 0.7)), plot)
+        width = 0.47 if plot.harmonics_db else 0.89
+        _draw_trace(figure.add_axes((0.09, 0.19, width, 0.7)), plot.trace, -0.0635 / width)
+    if plot.harmonics_db or not plot.trace:
+        _draw_harmonics(figure.add_axes((0.665 if plot.trace else 0.34, 0.19, 0.32, 0.7)), plot)
     return figure
 
 
-def _draw_trace(axes: Axes, trace: TracePlot) -> None:
+def _draw_trace(axes: Axes, trace: TracePlot, y_label_at: float) -> None:
     looks: list[dict[str, Any]] = [
         {"color": _COLOURS[0], "linewidth": 1.0},
         {"color": _INK, "linewidth": 0.8, "linestyle": "--"},
@@ -229,7 +236,7 @@ def _draw_trace(axes: Axes, trace: TracePlot) -> None:
         axes.plot(trace.x, values, label=label, **look)
     axes.set_xlim(trace.x[0], trace.x[-1])
     axes.locator_params(nbins=5)
-    _label(axes, trace.x_label, trace.y_label, -0.135)
+    _label(axes, trace.x_label, trace.y_label, y_label_at)
     if len(trace.lines) > 1:
         axes.legend(
             loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, borderpad=0.2

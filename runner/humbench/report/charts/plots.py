@@ -1,4 +1,4 @@
-"""What each chart shows, as numbers. charts.py draws them."""
+"""What each chart shows, as numbers. drawing.py draws them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +9,8 @@ from humbench.report.content.rows import Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+LOOKS = 8  # the colours and markers that can be told apart
 
 
 @dataclass(frozen=True)

@@ -1,66 +1,165 @@
-"""The worst case by path, band and current, as a data sheet gives it."""
+"""The worst case by path or group of paths, band and current, as a data sheet gives it."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from humbench.analysis.verdicts import overall
-from humbench.plan.model import Band, Plan, SignalPath
-from humbench.report.content.rows import Row, grouped, megahertz, worst
+from humbench.plan.model import Plan, Point
+from humbench.plan.points import limit_for
+from humbench.report.content.document import Block, Heading, Table, Words
+from humbench.report.content.rows import (
+    ABSENT,
+    Row,
+    frequencies,
+    grouped,
+    listed,
+    margin,
+    megahertz,
+    number,
+    worst,
+)
+from humbench.report.content.source import Source
+
+Groups = Mapping[str, Sequence[str]]
 
 # The tops of the usual return and forward bands, for a plan whose limits name none.
 _CABLE_EDGES_HZ = (10e6, 50e6, 870e6, 1002e6, 1218e6)
+_MOST_LISTED = 4
+KEY = (
+    "Each row gives the worst of its points. Only the frequencies that it names were measured. "
+    "Hum is in dB relative to the carrier; data sheets often drop the minus sign. ± is the "
+    "expanded uncertainty (k = 2, about 95 %). A positive margin is inside the limit."
+)
 
 
 @dataclass(frozen=True)
 class Cell:
-    path: str
-    band_hz: Band
+    """Planned points that share a current, a supply, a band and a limit."""
+
+    name: str  # of the path or the group
     current_a: float | None
-    measured: int
-    planned: int
-    worst: Row | None  # over frequency, temperature and method
-    verdict: str
+    supply_v: float
+    limit_db: float | None
+    planned: Sequence[Point]
+    rows: Sequence[Row]  # those that were measured, and stand
 
     @property
-    def band(self) -> str:
-        return "–".join(map(megahertz, dict.fromkeys(self.band_hz)))
+    def worst(self) -> Row | None:
+        return worst(self.rows) if self.rows else None
+
+    @property
+    def verdict(self) -> str:
+        if self.limit_db is None:
+            return "none"
+        complete = len(self.rows) == len(self.planned)
+        return overall((row.verdict for row in self.rows), complete=complete)
+
+    @property
+    def places(self) -> Sequence[Row] | Sequence[Point]:
+        """What was measured; if nothing was, what was planned."""
+        return self.rows or self.planned
 
 
-def datasheet(plan: Plan, rows: Sequence[Row]) -> list[Cell]:
-    found = grouped(rows, lambda row: (row.path, row.current_a, row.frequency_hz))
-    repeats = len(plan.methods) * (len(plan.temperatures_c) or 1)
-    currents: list[float | None] = [*sorted(plan.currents_a)] or [None]
+def each_path(plan: Plan) -> Groups:
+    return {path.name: [path.name] for path in plan.paths}
+
+
+def groups_and_the_rest(source: Source) -> Groups:
+    """Every path, within a group where it has one."""
+    within = {path for paths in source.port_groups.values() for path in paths}
+    alone = {name: it for name, it in each_path(source.plan).items() if name not in within}
+    return {**alone, **source.port_groups}
+
+
+def datasheet(source: Source, groups: Groups) -> list[Cell]:
+    plan, found = source.plan, {row.point: row for row in source.sound}
+    planned = grouped(source.planned, lambda point: point.path)
     cells = []
-    for path in plan.paths:
-        for band_hz, frequencies in _bands(path):
-            for current in currents:
-                within = [r for hz in frequencies for r in found.get((path.name, current, hz), ())]
-                planned = repeats * len(frequencies)
-                verdict = overall((row.verdict for row in within), complete=len(within) == planned)
-                most = worst(within) if within else None
-                cells.append(Cell(path.name, band_hz, current, len(within), planned, most, verdict))
+    for name, paths in groups.items():
+        band_of, shared = dict(_bands(plan, paths)), defaultdict(list)
+        for it in (point for path in paths for point in planned.get(path, ())):
+            key = band_of[it.frequency_hz], it.current_a, it.supply_v, limit_for(plan, it)
+            shared[key].append(it)
+        for key in sorted(shared, key=lambda key: [value or 0.0 for value in key]):
+            rows = [found[point] for point in shared[key] if point in found]
+            cells.append(Cell(name, *key[1:], shared[key], rows))
     return cells
 
 
-def _bands(path: SignalPath) -> Iterator[tuple[Band, list[float]]]:
-    """Runs of frequencies under the same limits, so that each has one limit at each current."""
-    frequencies = sorted(path.frequencies_hz)
-    named = {limit.band_hz for limit in path.limits if limit.band_hz}
-
-    def covering(hz: float) -> list[Band]:
-        return [band for band in named if band[0] <= hz <= band[1]]
+def _bands(plan: Plan, names: Sequence[str]) -> Iterator[tuple[float, int]]:
+    """Each frequency, with the number of its run of frequencies under the same limits."""
+    paths = [path for path in plan.paths if path.name in names]
+    named = {limit.band_hz for path in paths for limit in path.limits if limit.band_hz}
 
     def key(hz: float) -> object:
-        return covering(hz) if named else bisect_left(_CABLE_EDGES_HZ, hz)
+        covering = [band for band in named if band[0] <= hz <= band[1]]
+        return covering if named else bisect_left(_CABLE_EDGES_HZ, hz)
 
-    for _, run in groupby(frequencies, key):
-        members = list(run)
-        band = members[0], members[-1]
-        if over := covering(members[0]):
-            low, high = max(low for low, _ in over), min(high for _, high in over)
-            # A band that another one splits is named by what was measured in each part.
-            if bisect_right(frequencies, high) - bisect_left(frequencies, low) == len(members):
-                band = low, high
-        yield band, members
+    hertz = sorted({hz for path in paths for hz in path.frequencies_hz})
+    for count, (_, run) in enumerate(groupby(hertz, key)):
+        yield from ((hz, count) for hz in run)
+
+
+def datasheet_blocks(source: Source) -> list[Block]:
+    by_path = datasheet_table(source, datasheet(source, each_path(source.plan)))
+    if not source.port_groups:
+        return [by_path, Words(KEY, minor=True)]
+    return [
+        Heading("By group of ports"),
+        datasheet_table(source, datasheet(source, source.port_groups), "Ports"),
+        Words(f"{group_members(source.port_groups)} {KEY}", minor=True),
+        Heading("By path"),
+        by_path,
+    ]
+
+
+def group_members(groups: Groups) -> str:
+    return " ".join(f"{name}: {', '.join(paths)}." for name, paths in groups.items())
+
+
+def datasheet_table(source: Source, cells: Sequence[Cell], first: str = "Path") -> Table:
+    titles = [first, "Frequencies (MHz)", "Load (A)", "Supply (V)", "°C", "Worst hum (dB)"]
+    titles += ["± (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Worst at", "Points"]
+    table = Table(titles, "ttnntnnnnvtn", map(_line, cells))
+    return table.without(*unused_columns(source))
+
+
+def unused_columns(source: Source) -> list[str]:
+    """The columns that would be empty or all alike."""
+    plan, points = source.plan, source.planned
+    limited = any(path.limits for path in plan.paths)
+    used = {
+        "Load (A)": any(point.current_a is not None for point in points),
+        "°C": any(point.temperature_c is not None for point in points),
+        "Supply (V)": len({point.supply_v for point in points}) > 1,
+        "Method": len(plan.methods) > 1,
+        "Floor (dB)": any(row.floor_db is not None for row in source.rows),
+        **dict.fromkeys(("Limit (dB)", "Margin (dB)", "Verdict"), limited),
+    }
+    return [title for title, wanted in used.items() if not wanted]
+
+
+def verdict_words(verdict: str) -> str:
+    return "not judged" if verdict == "none" else verdict
+
+
+def _line(cell: Cell) -> list[str]:
+    start = [
+        cell.name,
+        frequencies((it.frequency_hz for it in cell.places), _MOST_LISTED),
+        number(cell.current_a, "g"),
+        number(cell.supply_v, "g"),
+        listed(it.temperature_c for it in cell.places) or "ambient",
+    ]
+    measured, planned = len(cell.rows), len(cell.planned)
+    count = f"{measured:,}" + f" of {planned:,}" * (measured < planned)
+    if (row := cell.worst) is None:
+        return [*start, "not measured", ABSENT, number(cell.limit_db), *[ABSENT] * 3, count]
+    spot = [row.path] * (row.path != cell.name) + [f"{megahertz(row.frequency_hz)}\xa0MHz"]
+    if len({it.temperature_c for it in cell.rows}) > 1:
+        spot.append(listed([row.temperature_c], "°C").replace(" ", "\xa0") or "ambient")
+    figures = [row.hum, number(row.uncertainty_db), number(row.limit_db), margin(row.margin_db)]
+    return [*start, *figures, verdict_words(cell.verdict), ", ".join(spot), count]

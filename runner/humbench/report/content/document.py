@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from humbench.report.charts.diagram import Diagram
 from humbench.report.charts.plots import Plot
@@ -79,6 +80,20 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Letterhead:
+    lab: str
+    address: Sequence[str]
+    logo: bytes | None  # PNG
+    number: str
+    issued: date
+
+    @property
+    def reference(self) -> str:
+        """Names the report on every page."""
+        return f"No. {self.number}, issued {self.issued}"
+
+
+@dataclass(frozen=True)
 class Document:
     title: str
     subject: str
@@ -86,6 +101,7 @@ class Document:
     headline: Headline
     opening: Sequence[Block]
     sections: Sequence[Section]
+    letterhead: Letterhead | None = None
 
     @property
     def stamp(self) -> str:

@@ -1,15 +1,19 @@
 """The parts of a report that an auditor reads: calibration, wiring, instruments and the record."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from humbench.analysis.tone_check import TOLERANCE_DB
 from humbench.parsing.units import format_quantity
+from humbench.plan.coverage import PART_NAMES
+from humbench.plan.needs import methods_using
 from humbench.plan.points import cablings
 from humbench.plan.wiring import Wiring, jumper_is_powered, wiring
 from humbench.report.charts.diagram import draw_wiring
 from humbench.report.content.document import Block, Bullets, Facts, Figure, Heading, Table, Words
 from humbench.report.content.rows import ABSENT, grouped, margin, megahertz, moment, number
+from humbench.report.content.source import Source
 from humbench.results.stored import StoredRun
 
 Result = Mapping[str, Any]
@@ -19,18 +23,29 @@ _MOST_DIAGRAMS = 4
 _MOST_RETRIES = 20
 
 
-def calibration_blocks(result: Result) -> list[Block]:
+def calibration_blocks(source: Source) -> list[Block]:
+    result = source.result
+    if not (result["calibrations"] or result["floors"] or _has_detector(source)):
+        return [Words("The plan's methods use no detector, so none was calibrated.")]
+    stopped = "The run stopped before a {} was recorded."
+    lacking = stopped if result["status"] == "aborted" else "No {} was recorded."
+    tone = _tone_blocks(result["calibrations"])
+    floors = _floor_blocks(result["floors"], result["plan"]["max_floor_db"])
     return [
-        Heading("Detector and reference tone (8.5, 8.6)"),
-        *_tone_blocks(result["calibrations"]),
-        Heading("Floor of the bench (8.7)"),
-        *_floor_blocks(result["floors"], result["plan"]["max_floor_db"]),
+        Heading("Detector and reference tone (clauses 8.5 and 8.6)"),
+        *(tone or [Words(lacking.format("calibration"))]),
+        Heading("Floor of the bench (clause 8.7)"),
+        *(floors or [Words(lacking.format("floor"))]),
     ]
+
+
+def _has_detector(source: Source) -> bool:
+    return bool(source.result["calibrations"] or methods_using(source.plan, "hum"))
 
 
 def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
     if not calibrations:
-        return [Words("The run stopped before a calibration was recorded.")]
+        return []
     rows = [
         [
             entry["path"],
@@ -59,7 +74,7 @@ def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
 
 def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
     if not floors:
-        return [Words("The run stopped before a floor was recorded.")]
+        return []
     notes: list[Block] = []
     if len(floors) > _MOST_FLOORS:
         words = f"Of {len(floors):,} floors measured, the table gives the worst at each current."
@@ -81,17 +96,20 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
     return [Table(titles, "nnnnnt", rows), *notes]
 
 
-def wiring_blocks(run: StoredRun) -> list[Block]:
-    plan, bench = run.plan, run.bench
+def wiring_blocks(source: Source) -> list[Block]:
+    plan, bench = source.plan, source.run.bench
+    gain = bench.preamp_gain if _has_detector(source) else None
     hookups = {
-        ", ".join(path.name for path in paths): wiring(plan.dut, paths[0], bench.switch_ports)
+        ", ".join(path.name for path in paths): wiring(
+            plan.dut_for(paths[0]), paths[0], bench.switch_ports
+        )
         for paths in cablings(plan, tuple(bench.switch_ports))
     }
     analyzer = "spectrum_analyzer" in bench.instruments
     figures = [
         Figure(
             f"Wiring for {first}" + f", and likewise for {', '.join(others)}" * bool(others),
-            draw_wiring(hookups[first], bench.preamp_gain, analyzer=analyzer),
+            draw_wiring(hookups[first], gain, analyzer=analyzer),
         )
         for first, *others in grouped(hookups, lambda name: _shape(hookups[name])).values()
     ]
@@ -108,14 +126,15 @@ def wiring_blocks(run: StoredRun) -> list[Block]:
         ]
         for name, each in hookups.items()
     ]
-    jumper = "between the combiners, under load" if jumper_is_powered(plan.dut) else "unpowered"
+    how = "between the combiners, under load" if jumper_is_powered(plan.jumper_dut) else "unpowered"
+    jumper = f" For the floor, a jumper replaces the device, {how}."
     return [
         *figures[:_MOST_DIAGRAMS],
         Table(["Path", "Combiners on", "Supply", "Load bank", "Terminated in 75 Ω"], "ttttt", rows),
         Words(
             "This is the wiring that the operator is asked for. The diagram is humbench's own, "
             "inferred from the standard's clauses and Appendix 7; it is not the standard's "
-            f"Figure 1. For the floor, a jumper replaces the device, {jumper}.",
+            f"Figure 1.{jumper * bool(gain or source.result['floors'])}",
             minor=True,
         ),
     ]
@@ -128,32 +147,53 @@ def _shape(hookup: Wiring) -> tuple[bool, ...]:
     return bool(hookup.switch_positions), *(port in role for port in ends for role in roles)
 
 
-def instrument_table(result: Result) -> Table:
+def instrument_table(source: Source) -> Table:
+    result = source.result
     rows = dict.fromkeys(
         (
-            role.replace("_", " ").capitalize(),
-            each["identity"],
+            _role(role),
+            _identity(each),
             each["driver"],
-            each["resource"] or "by hand",
+            "" if source.issue else each["resource"] or "by hand",
             _due(each["calibration_due"], session["started"]),
         )
         for session in result["sessions"]
         for role, each in session["instruments"].items()
     )
-    return Table(["Role", "Identity", "Driver", "Address", "Calibration due"], "ttttt", list(rows))
+    for name, part in source.run.bench.parts.items() if rows else ():
+        due = part.calibration_due.isoformat() if part.calibration_due else None
+        due = _due(due, result["sessions"][-1]["started"])
+        rows[_role(PART_NAMES.get(name, name)), part.identity or ABSENT, ABSENT, ABSENT, due] = None
+    table = Table(["Role", "Identity", "Driver", "Address", "Calibration due"], "ttttt", rows)
+    table = table.without(*["Address"] * bool(source.issue))
+    return replace(table, rows=list(table.rows))
 
 
-def instrument_blocks(run: StoredRun) -> list[Block]:
-    bench, table = run.bench, instrument_table(run.result)
-    corner = format_quantity(bench.filter.corner_hz, "Hz")
+def _role(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _identity(instrument: Result) -> str:
+    """The bench file's name for it, and what it says of itself."""
+    declared, own = instrument.get("declared_identity"), instrument["identity"]
+    if declared and instrument["driver"] != "manual" and declared != own:
+        return f"{declared} (it answers as {own})"
+    return str(declared or own)
+
+
+def instrument_blocks(source: Source) -> list[Block]:
+    bench, table = source.run.bench, instrument_table(source)
+    values = ["the calibration dates", f"input loss {bench.input_loss_db:g} dB"]
+    if _has_detector(source):
+        corner = format_quantity(bench.filter.corner_hz, "Hz")
+        values += [
+            f"preamplifier gain {bench.preamp_gain:g}",
+            f"low-pass filter {corner}, order {bench.filter.order}",
+            f"generator step {bench.step_db:g} dB",
+        ]
     return [
         table if table.rows else Words("The run stopped before any instrument answered."),
-        Words(
-            f"From the bench file: the calibration dates; preamplifier gain {bench.preamp_gain:g}; "
-            f"low-pass filter {corner}, order {bench.filter.order}; input loss "
-            f"{bench.input_loss_db:g} dB; generator step {bench.step_db:g} dB.",
-            minor=True,
-        ),
+        Words(f"From the bench file: {'; '.join(values)}.", minor=True),
     ]
 
 
@@ -187,7 +227,7 @@ def deviation_blocks(result: Result) -> list[Block]:
 def record_facts(run: StoredRun) -> list[tuple[str, str]]:
     result = run.result
     plan, last = result["plan"], result["sessions"][-1]
-    facts = [("Run digest", run.digest), ("Plan file", plan["file"])]
+    facts = [("Run digest", run.digest), ("Run ID", run.run_id), ("Plan file", plan["file"])]
     if plan["git_commit"]:
         changed = ", with uncommitted changes" * bool(plan["git_uncommitted_changes"])
         facts.append(("Plan's git commit", plan["git_commit"] + changed))
@@ -213,7 +253,6 @@ def record_blocks(run: StoredRun) -> list[Block]:
 
 
 def _session(session: Result) -> str:
+    who = f", by {session['operator']} on {session['computer']}" * bool(session["operator"])
     until = f"to {moment(session['ended'])}" if session["ended"] else "with no recorded end"
-    return (
-        f"{moment(session['started'])} {until}, by {session['operator']} on {session['computer']}"
-    )
+    return f"{moment(session['started'])} {until}{who}"

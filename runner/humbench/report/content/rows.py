@@ -1,20 +1,17 @@
 """A run's points in compact form, and the wording of their figures."""
 
+import math
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from humbench.plan.model import Point
 from humbench.results.worst import badness
-from humbench.words import place
 
-METHOD_NAMES = {
-    "one-db-delta": "1 dB delta",
-    "differential-voltage": "differential voltage",
-    "sidebands": "sidebands",
-}
 ABSENT = "–"
+_MOST_LISTED = 6
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Item = TypeVar("_Item")
@@ -30,33 +27,51 @@ class Row:
     method: str
     judged_db: float
     uncertainty_db: float
-    floor_db: float  # by the same estimator as judged_db
+    floor_db: float | None  # by the same estimator as judged_db
     limit_db: float | None
     margin_db: float | None
     verdict: str
     flags: tuple[str, ...]
     bound: bool  # the hum is at most judged_db
+    supply_v: float = 0.0
+    one_supply: bool = True  # the plan has no other, so it goes without saying
+
+    @property
+    def point(self) -> Point:
+        place = self.path, self.frequency_hz, self.current_a, self.temperature_c
+        return Point(*place, self.method, self.supply_v)
+
+    @property
+    def void(self) -> bool:
+        """A later check withdrew it, so its figure says nothing of the device."""
+        return "void" in self.flags
 
     @property
     def badness(self) -> tuple[bool, float]:
+        if self.void:
+            return False, -math.inf
         return badness({"margin_db": self.margin_db, "judged_db": self.judged_db})
 
     @property
     def hum(self) -> str:
-        return "≤ " * self.bound + f"{self.judged_db:.1f}"
+        return "void" if self.void else "≤ " * self.bound + number(self.judged_db)
+
+    @property
+    def named_supply_v(self) -> float | None:
+        return None if self.one_supply else self.supply_v
 
     @property
     def where(self) -> str:
-        keys = ("path", "frequency_hz", "current_a", "temperature_c")
-        return place({key: getattr(self, key) for key in keys})
+        start = f"{self.path}, {megahertz(self.frequency_hz)} MHz"
+        return conditions(start, self.current_a, self.temperature_c, self.named_supply_v)
 
 
 def read_rows(result: Mapping[str, Any]) -> list[Row]:
-    harmonic = result["plan"]["estimator"] == "harmonic"
-    return [_row(index, point, harmonic) for index, point in enumerate(result["points"])]
+    return [read_row(index, point, result["plan"]) for index, point in enumerate(result["points"])]
 
 
-def _row(index: int, point: Mapping[str, Any], harmonic: bool) -> Row:
+def read_row(index: int, point: Mapping[str, Any], plan: Mapping[str, Any]) -> Row:
+    harmonic = plan["estimator"] == "harmonic"
     return Row(
         index,
         sys.intern(point["path"]),
@@ -68,10 +83,12 @@ def _row(index: int, point: Mapping[str, Any], harmonic: bool) -> Row:
         point["uncertainty_db"],
         (harmonic and point["floor_harmonic_db"]) or point["floor_db"],
         point["limit_db"],
-        point["margin_db"],
+        None if "void" in point["flags"] else point["margin_db"],
         sys.intern(point["verdict"]),
         tuple(map(sys.intern, point["flags"])),
         "upper_bound" in point["flags"] and (harmonic or point["hum_harmonic_db"] is None),
+        point.get("supply_v", plan["supply_v"]),
+        not plan.get("resolved", {}).get("more_supplies_v"),
     )
 
 
@@ -87,7 +104,11 @@ def worst(rows: Iterable[Row]) -> Row:
 
 
 def number(value: float | None, form: str = ".1f", unit: str = "") -> str:
-    return ABSENT if value is None else f"{value:{form}} {unit}".rstrip()
+    if value is None:
+        return ABSENT
+    if not format(value, form).strip("-0."):  # never -0.0
+        value = abs(value)
+    return f"{value:{form}} {unit}".rstrip()
 
 
 def margin(value_db: float | None, unit: str = "") -> str:
@@ -99,10 +120,26 @@ def megahertz(frequency_hz: float) -> str:
     return f"{frequency_hz / 1e6:.10g}"
 
 
+def frequencies(hertz: Iterable[float], most: int = _MOST_LISTED) -> str:
+    """In MHz. Never as a band, which would claim what lies between them."""
+    found = sorted(set(hertz))
+    if len(found) > most:
+        return f"{len(found):,} from {megahertz(found[0])} to {megahertz(found[-1])}"
+    return ", ".join(map(megahertz, found)) or ABSENT
+
+
+def listed(values: Iterable[float | None], unit: str = "") -> str:
+    """Such as "10, 12 A". Empty if there is no number."""
+    found = sorted({value for value in values if value is not None})
+    return f"{', '.join(number(value, 'g') for value in found)} {unit}".strip() if found else ""
+
+
 def moment(stamp: str | None) -> str:
     return f"{stamp[:10]} {stamp[11:19]} UTC" if stamp else "not recorded"
 
 
-def conditions(path: str, current_a: float | None, temperature_c: float | None) -> str:
-    parts = (path, number(current_a, "g", "A"), number(temperature_c, "g", "°C"))
-    return ", ".join(part for part in parts if part != ABSENT)
+def conditions(
+    path: str, current_a: float | None, temperature_c: float | None, supply_v: float | None = None
+) -> str:
+    parts = (listed([current_a], "A"), listed([temperature_c], "°C"), listed([supply_v], "V"))
+    return ", ".join(filter(None, (path, *parts)))

@@ -37,14 +37,15 @@ def worst_point_blocks(run: StoredRun, rows: Sequence[Row]) -> list[Block]:
     for row in _chosen(rows):
         point = run.result["points"][row.index]
         blocks.append(Heading(f"Point {row.index + 1}: {row.where}, {method_title(row.method)}"))
-        trace = _waveform(run, point) if "hum" in point["traces"] else _spectrum(run, point)
-        if trace or point["harmonics_db"]:
-            shown = "Waveform" if "hum" in point["traces"] else "Spectrum"
-            caption = f"{shown} and harmonics" if trace else "Harmonics"
-            plot = PointPlot(trace, run.plan.line_hz, point["harmonics_db"] or ())
-            blocks.append(Figure(f"{caption} of point {row.index + 1}", plot))
+        waveform, harmonics = _waveform(run, point), point["harmonics_db"] or ()
+        trace = waveform or _spectrum(run, point)
+        shown = ["waveform" if waveform else "spectrum"] * bool(trace)
+        shown += ["harmonics"] * bool(harmonics)
+        if shown:
+            caption = f"{' and '.join(shown).capitalize()} of point {row.index + 1}"
+            blocks.append(Figure(caption, PointPlot(trace, run.plan.line_hz, harmonics)))
         else:
-            blocks.append(Words("A person read this point from a screen, so it has no waveform."))
+            blocks.append(Words("This point has no waveform to show.", minor=True))
         blocks.append(Facts(_facts(row, point)))
     return blocks
 
@@ -57,8 +58,14 @@ def _chosen(rows: Sequence[Row]) -> list[Row]:
     return heapq.nlargest(_MOST, leaders, key=lambda row: row.badness)
 
 
-def _waveform(run: StoredRun, point: Point) -> TracePlot:
-    hum = measure_hum(run.trace(point["traces"]["hum"]), run.plan.line_hz, run.bench.filter)
+def _waveform(run: StoredRun, point: Point) -> TracePlot | None:
+    if "hum" not in point["traces"]:
+        return None
+    trace = run.trace(point["traces"]["hum"])
+    try:
+        hum = measure_hum(trace, run.plan.line_hz, run.bench.filter)
+    except ValueError:  # a plug-in's method may keep a trace that ours could not use
+        return None
     volts = hum.averaged.volts
     times_s = hum.averaged.start_s + hum.averaged.interval_s * np.arange(volts.size, dtype=float)
     fitted = hum.at(times_s)
@@ -67,7 +74,8 @@ def _waveform(run: StoredRun, point: Point) -> TracePlot:
 
 
 def _spectrum(run: StoredRun, point: Point) -> TracePlot | None:
-    spectrum = load_measurement(run.folder, point).spectrum
+    traces = {name: entry for name, entry in point["traces"].items() if name == "spectrum"}
+    spectrum = load_measurement(run.folder, {**point, "traces": traces}).spectrum
     if spectrum is None:
         return None
     peak = int(np.argmax(spectrum.dbm))
@@ -81,15 +89,18 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
     if row.margin_db is not None:
         result += f"; limit {row.limit_db:.1f} dB, margin {margin(row.margin_db, 'dB')}"
         result += f": {row.verdict}"
-    estimates = [
-        f"By the standard's formula {point['hum_db']:.1f} dB ({point['hum_percent']:.3g} %)"
-    ]
+    estimates = [f"Peak to peak {point['hum_db']:.1f} dB ({point['hum_percent']:.3g} %)"]
     for key, words in (
         ("hum_harmonic_db", "harmonic estimate"),
         ("hum_lower_bound_db", "at least"),
+        ("hum_upper_bound_db", "as much as"),
+        ("phase_modulation_db", "phase modulation"),
+        ("pickup_db", "mains pickup"),
     ):
-        if point[key] is not None:
-            estimates.append(f"{words} {point[key]:.1f} dB")
+        if (level_db := point.get(key, point["readings"].get(key))) is not None:
+            estimates.append(f"{words} {level_db:.1f} dB")
+    if row.floor_db is not None:
+        estimates.append(f"floor {row.floor_db:.1f} dB")
     readings = [
         f"{name} {point['readings'][key] * scale:.4g} {unit}".replace(" ", "\xa0")
         for key, name, scale, unit in _READINGS
@@ -97,14 +108,14 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
     ]
     facts = [
         ("Result", result),
-        ("Estimates", "; ".join([*estimates, f"floor {row.floor_db:.1f} dB"])),
+        ("Estimates", "; ".join(estimates)),
         ("Readings", ", ".join(readings)),
         ("Standard uncertainties", _budget(point)),
     ]
     notes = [flag_meaning(flag) for flag in row.flags]
     if found := point["disturbance"]:
         notes.append(f"it is {found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz")
-    return facts + [("Notes", "; ".join(notes))] * bool(notes)
+    return [pair for pair in (*facts, ("Notes", "; ".join(notes))) if pair[1]]
 
 
 def _budget(point: Point) -> str:
@@ -115,4 +126,4 @@ def _budget(point: Point) -> str:
         for source, size in entries
     )
     assumed = " * From an assumed tolerance: the bench file gives none." * bool(point["assumed"])
-    return f"In dB: {words}.{assumed}"
+    return words and f"In dB: {words}.{assumed}"

@@ -3,10 +3,12 @@
 import difflib
 import importlib
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from humbench.errors import BadInput
 from humbench.plugins import installed_plugins
+from humbench.report.issuing.details import Details, Given, read_details
 from humbench.report.output import replacing, require_writable
 from humbench.results.stored import StoredRun, open_run
 
@@ -17,7 +19,9 @@ _OWN = {
     "csv": (".csv", "point_table"),
     "xlsx": (".xlsx", "xlsx"),
     "junit": (".xml", "junit"),
+    "certificate": (".pdf", "pdf"),
 }
+_WITH_DETAILS = ("html", "pdf", "xlsx", "certificate")
 _DEFAULT = "pdf"
 
 
@@ -25,26 +29,53 @@ def write_report(
     run_folder: str | os.PathLike[str],
     out: str | os.PathLike[str] | None = None,
     format: str | None = None,
+    *,
+    details: Given | Sequence[Given] | None = None,
+    **more_details: object,
 ) -> Path:
     """Write a stored run as a file, and return the file's path.
 
     The format is `format`, or else what the suffix of `out` says, or else PDF. If `out` is a
     folder or is not given, the file is named after the run.
+
+    `details` make it a report that a lab can issue: a YAML file, a mapping with the same keys, or
+    a list of these. A keyword argument is one more key. A later value overrides an earlier one.
     """
+    given: Sequence[Given] = []
+    if details is not None:
+        given = (
+            [details] if isinstance(details, str) or not isinstance(details, Sequence) else details
+        )
+    return write_with_details(run_folder, out, format, [*given, more_details])[0]
+
+
+def write_with_details(
+    run_folder: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None,
+    format: str | None,
+    given: Sequence[Given],
+) -> tuple[Path, Details]:
     folder, path = Path(run_folder), Path(out or "")
     named = not os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises on a name that is too long
     name = _choose(format, path if named else None)
     if not named:
-        path /= (folder.resolve().name or "report") + _suffixes()[name]
+        stem = (folder.resolve().name or "report") + "-certificate" * (name == "certificate")
+        path /= stem + _suffixes()[name]
     require_writable(path)
     run = open_run(folder)
+    details = read_details(given, run, must_issue=name == "certificate")
+    if details != Details() and name not in _WITH_DETAILS:
+        raise BadInput(
+            f"the format {name} has no place for a report's details; "
+            f"leave them out, or choose one of {', '.join(_WITH_DETAILS)}"
+        )
     with replacing(path) as partial:
         if name in _OWN:
             module = importlib.import_module(f"humbench.report.formats.{_OWN[name][1]}")
-            getattr(module, f"write_{name}")(run, partial)
+            getattr(module, f"write_{name}")(run, partial, *[details] * (name in _WITH_DETAILS))
         else:
             _write_by_plug_in(name, run, partial)
-    return path
+    return path, details
 
 
 def _suffixes() -> dict[str, str]:

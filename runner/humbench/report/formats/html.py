@@ -9,11 +9,12 @@ import jinja2
 from humbench.report.charts.plots import Plot
 from humbench.report.content.document import VERDICT_COLOURS, VERDICT_SIGNS, Document, printable
 from humbench.report.content.view import run_document
+from humbench.report.issuing.details import Details
 from humbench.results.stored import StoredRun
 
 
-def write_html(run: StoredRun, path: Path) -> None:
-    write_page(run_document(run), path)
+def write_html(run: StoredRun, path: Path, details: Details | None = None) -> None:
+    write_page(run_document(run, details=details), path)
 
 
 def write_page(document: Document, path: Path) -> None:
@@ -26,6 +27,7 @@ def write_page(document: Document, path: Path) -> None:
     )
     environment.filters["kind"] = lambda value: type(value).__name__
     environment.filters["chart"] = lambda plot: _chart_address(plot, document.stamp)
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     pieces = environment.get_template("page.html").generate(
         document=document,
         colours=VERDICT_COLOURS,

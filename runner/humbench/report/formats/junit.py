@@ -5,20 +5,21 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from humbench.report.content import view
+from humbench.report.content import summary
 from humbench.report.content.document import printable
-from humbench.report.content.rows import Row, grouped, margin, read_rows
+from humbench.report.content.rows import Row, grouped, margin
+from humbench.report.content.source import Source
 from humbench.results.stored import StoredRun
-from humbench.words import FLAG_MEANINGS
+from humbench.words import flag_meaning
 
 _OUTCOMES = {"fail": "failure", "inconclusive": "error"}
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def write_junit(run: StoredRun, path: Path) -> None:
-    result = run.result
-    marks = dict(view.marks(result))
-    name = " ".join([*marks, view.unit_name(result)])
+    result, source = run.result, Source(run)
+    marks = dict(summary.marks(run))
+    name = " ".join([*marks, summary.unit_name(result)])
     root = Element("testsuites", name=printable(f"{name}: {result['plan']['name']}"))
     # Servers follow a test by its name, so neither the serial nor an abort is part of that.
     family = "SIMULATED." * result["simulated"] + result["dut"]["model"]
@@ -27,9 +28,9 @@ def write_junit(run: StoredRun, path: Path) -> None:
     if "ABORTED" in marks:
         case = _child(suite, "testcase", classname=family, name="run completed")
         error = _child(case, "error", type="aborted", message=f"ABORTED. {marks['ABORTED']}")
-        error.text = printable(view.stop_reason(result))
-    for signal_path, rows in grouped(read_rows(result), lambda row: row.path).items():
-        _add_cases(suite, f"{family}.{signal_path}", rows)
+        error.text = printable(summary.stop_reason(result))
+    for signal_path, rows in grouped(source.rows, lambda row: row.path).items():
+        _add_cases(suite, f"{family}.{signal_path}", rows, source)
     for element in (root, suite):
         element.set("tests", str(len(suite.findall("testcase"))))
         for count, tag in _COUNTS.items():
@@ -43,7 +44,7 @@ def _child(parent: Element, tag: str, **attributes: str) -> Element:
 
 
 def _add_properties(suite: Element, run: StoredRun) -> None:
-    result = run.result
+    result, lot = run.result, run.result.get("lot")
     properties = _child(suite, "properties")
     for name, value in (
         *((key, result[key]) for key in ("standard", "status", "verdict")),
@@ -51,12 +52,13 @@ def _add_properties(suite: Element, run: StoredRun) -> None:
         ("model", result["dut"]["model"]),
         ("serial", result["dut"]["serial"] or ""),
         ("digest", run.digest),
+        *([("lot", str(lot["id"])), ("retest", str(bool(lot["retest"])).lower())] if lot else ()),
         *(("deviation", text) for text in result["deviations"]),
     ):
         _child(properties, "property", name=name, value=value)
 
 
-def _add_cases(suite: Element, classname: str, rows: Sequence[Row]) -> None:
+def _add_cases(suite: Element, classname: str, rows: Sequence[Row], source: Source) -> None:
     for row in rows:
         case = _child(suite, "testcase", classname=classname, name=f"{row.where}, {row.method}")
         words = f"hum {row.hum} dB ± {row.uncertainty_db:.1f} dB, " + (
@@ -64,8 +66,12 @@ def _add_cases(suite: Element, classname: str, rows: Sequence[Row]) -> None:
             if row.limit_db is None
             else f"limit {row.limit_db:.1f} dB, margin {margin(row.margin_db, 'dB')}"
         )
-        words = "; ".join([words, *(FLAG_MEANINGS[flag] for flag in row.flags)])
-        if row.verdict == "none":
+        notes = [*map(flag_meaning, row.flags)]
+        notes += [f"measured again: {reason}" for reason in source.retest_reasons(row)]
+        words = printable("; ".join([words] * (not row.void) + notes))
+        if row.void:
+            _child(case, "error", type="inconclusive", message=f"inconclusive: {words}")
+        elif row.verdict == "none":
             _child(case, "skipped", message=words)
         elif row.verdict != "pass":
             _child(

@@ -2,7 +2,7 @@
 
 import io
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from humbench.report.charts.diagram import Diagram
 from humbench.report.charts.plots import PointPlot
+from humbench.report.content.certificate import certificate_document
 from humbench.report.content.document import (
     VERDICT_COLOURS,
     VERDICT_SIGNS,
@@ -28,7 +29,9 @@ from humbench.report.content.document import (
     printable,
     shortened,
 )
+from humbench.report.content.source import Source
 from humbench.report.content.view import run_document
+from humbench.report.formats.pdf_page import letterhead_table, on_one_page
 from humbench.report.formats.pdf_tables import DataTable, facts_table
 from humbench.report.formats.pdf_text import (
     BOLD,
@@ -40,6 +43,7 @@ from humbench.report.formats.pdf_text import (
     load_fonts,
     paragraph,
 )
+from humbench.report.issuing.details import Details
 from humbench.results.stored import StoredRun
 
 _MARGIN = 48
@@ -50,9 +54,23 @@ _MARK_HEIGHT = 12
 _ANCHORS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
-def write_pdf(run: StoredRun, path: Path) -> None:
+def write_pdf(run: StoredRun, path: Path, details: Details | None = None) -> None:
+    document = run_document(run, _MOST_ROWS, details)
+    _build(document, run.digest, path, lambda _: list(_story(document, _WIDTH)))
+
+
+def write_certificate(run: StoredRun, path: Path, details: Details) -> None:
+    assert details.issue
+    document = certificate_document(Source(run, details), details.issue)
+    story = partial(_story, document)
+    _build(document, run.digest, path, lambda height: [on_one_page(story, _WIDTH, height)])
+
+
+def _build(
+    document: Document, digest: str, path: Path, story: Callable[[float], list[platypus.Flowable]]
+) -> None:
+    """`story` is given the height that a page has for it."""
     load_fonts()
-    document = run_document(run, _MOST_ROWS)
     side = _MARGIN - _FRAME_PADDING
     template = platypus.SimpleDocTemplate(
         str(path),
@@ -64,13 +82,14 @@ def write_pdf(run: StoredRun, path: Path) -> None:
         title=printable(
             ": ".join(filter(None, (document.stamp, document.title, document.subject)))
         ),
-        author="",
+        author=printable(document.letterhead.lab) if document.letterhead else "",
         subject="",
         creator="humbench",
         initialFontName=REGULAR,
     )
-    decorate = partial(_decorate, document, run.digest)
-    template.build(list(_story(document)), decorate, decorate, canvasmaker=_CountingCanvas)
+    decorate = partial(_decorate, document, digest)
+    height = template.height - 2 * _FRAME_PADDING
+    template.build(story(height), decorate, decorate, canvasmaker=_CountingCanvas)
 
 
 class _CountingCanvas(Canvas):
@@ -88,7 +107,10 @@ class _CountingCanvas(Canvas):
 def _decorate(document: Document, digest: str, canvas: Canvas, _template: object) -> None:
     canvas.saveState()
     top = A4[1] - 36
-    _write(canvas, f"{document.title}: {shortened(document.subject, 48)}", _MARGIN, top, 7, GREY)
+    reference = document.letterhead.reference if document.letterhead else ""
+    subject = shortened(document.subject, min(48, 84 - len(reference)))
+    _write(canvas, f"{document.title}: {subject}", _MARGIN, top, 7, GREY)
+    _write(canvas, reference, _MARGIN + _WIDTH, top, 7, GREY, anchor=1.0)
     if document.marks:
         height = len(document.marks) * _MARK_HEIGHT + 5
         canvas.setFillColor("#fff4d6")
@@ -129,13 +151,15 @@ class _Bookmark(platypus.Flowable):
         self.canv.addOutlineEntry(self._title, self._title)
 
 
-def _story(document: Document) -> Iterator[platypus.Flowable]:
+def _story(document: Document, width: float) -> Iterator[platypus.Flowable]:
     figure_numbers = itertools.count(1)
+    if document.letterhead:
+        yield letterhead_table(document.letterhead, width)
     yield paragraph(document.title, 17, fontName=BOLD)
     yield paragraph(document.subject, 11, GREY, spaceAfter=10)
-    yield _headline(document.headline)
+    yield _headline(document.headline, width)
     for block in document.opening:
-        yield from _flowables(block, document.stamp, figure_numbers)
+        yield from _flowables(block, document.stamp, figure_numbers, width)
     for count, section in enumerate(document.sections, start=1):
         yield platypus.CondPageBreak(_room_needed(section.blocks[:2]) + 40)
         yield _Bookmark(section.title)
@@ -144,8 +168,9 @@ def _story(document: Document) -> Iterator[platypus.Flowable]:
         for index, block in enumerate(section.blocks):
             if isinstance(block, Heading):
                 yield platypus.CondPageBreak(_room_needed(section.blocks[index : index + 2]))
-            yield from _flowables(block, document.stamp, figure_numbers)
-    yield paragraph("End of report", 7.5, GREY, alignment=TA_CENTER, spaceBefore=14)
+            yield from _flowables(block, document.stamp, figure_numbers, width)
+    if document.sections:
+        yield paragraph("End of report", 7.5, GREY, alignment=TA_CENTER, spaceBefore=14)
 
 
 def _room_needed(blocks: Sequence[Block]) -> float:
@@ -154,7 +179,7 @@ def _room_needed(blocks: Sequence[Block]) -> float:
     return max((220 if isinstance(each, PointPlot) else 300 for each in pictures), default=80)
 
 
-def _headline(headline: Headline) -> platypus.Table:
+def _headline(headline: Headline, width: float) -> platypus.Table:
     colour = VERDICT_COLOURS.get(headline.verdict, INK)
     words = f"{VERDICT_SIGNS.get(headline.verdict, '')} {headline.words}"
     top: list[Any] = [paragraph(words, 16, colour, fontName=BOLD)]
@@ -175,11 +200,13 @@ def _headline(headline: Headline) -> platypus.Table:
         *(("SPAN", (0, y), (-1, y)) for y in range(1, len(headline.lines) + 1)),
     ]
     lines = [[paragraph(line), *[""] * len(widths)] for line in headline.lines]
-    columns = [_WIDTH - sum(widths), *widths]
+    columns = [width - sum(widths), *widths]
     return platypus.Table([top, *lines], columns, style=style, spaceAfter=8, splitInRow=1)
 
 
-def _flowables(block: Block, stamp: str, numbers: Iterator[int]) -> list[platypus.Flowable]:
+def _flowables(
+    block: Block, stamp: str, numbers: Iterator[int], width: float
+) -> list[platypus.Flowable]:
     if isinstance(block, Words):
         size, colour = (7.5, GREY) if block.minor else (8.5, INK)
         return [paragraph(block.text, size, colour, spaceBefore=4, spaceAfter=4)]
@@ -189,12 +216,12 @@ def _flowables(block: Block, stamp: str, numbers: Iterator[int]) -> list[platypu
         look = {"leftIndent": 11, "bulletText": "•", "bulletFontName": REGULAR, "spaceBefore": 3}
         return [paragraph(item, 8.5, INK, **look) for item in block.items]
     if isinstance(block, Facts):
-        return [facts_table(block, _WIDTH)]
+        return [facts_table(block, width)]
     if isinstance(block, Figure):
         caption = f"Figure {next(numbers)}. {block.caption}"
         words = paragraph(caption, 8, spaceBefore=7, spaceAfter=2)
         return [platypus.KeepTogether([words, _picture(block, stamp)])]
-    return [DataTable.of(block, _WIDTH)]
+    return [DataTable.of(block, width)]
 
 
 def _picture(figure: Figure, stamp: str) -> platypus.Flowable:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from humbench.report.content.document import printable
+from humbench.report.content.source import Source
 from humbench.results.stored import StoredRun
 
 Cells = Sequence[object]
@@ -20,7 +21,10 @@ _READING_COLUMNS = {
     **{key: key for key in ("va_v", "vb_v", "vpp_v", "vref_v", "vhum_v", "input_dbmv")},
     **{f"measured_{key}": key for key in ("voltage_v", "current_a", "temperature_c")},
 }
-COLUMNS = (*_RUN_COLUMNS, *_POINT_COLUMNS, *_READING_COLUMNS, "run_digest")
+_LATER_COLUMNS = ("supply_v", "pickup_db", "phase_modulation_db", "retest_reason", "lot")
+# New columns go at the end, since scripts may count them.
+COLUMNS = (*_RUN_COLUMNS, *_POINT_COLUMNS, *_READING_COLUMNS, "run_digest", *_LATER_COLUMNS)
+_FIGURES = (*(key for key in _POINT_COLUMNS if key.startswith("hum_")), "judged_db", "margin_db")
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -29,7 +33,7 @@ def write_csv(run: StoredRun, path: Path) -> None:
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(COLUMNS)
-        writer.writerows(map(_csv_cell, row) for row in point_rows(run))
+        writer.writerows(map(_csv_cell, row) for row in point_rows(Source(run)))
 
 
 def _csv_cell(value: object) -> object:
@@ -40,12 +44,17 @@ def _csv_cell(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def point_rows(run: StoredRun) -> Iterator[Cells]:
-    result = run.result
-    start = [result["simulated"], result["status"], result["dut"]["model"], result["dut"]["serial"]]
+def point_rows(source: Source) -> Iterator[Cells]:
+    result = source.result
+    whole = {"simulated": result["simulated"], "status": result["status"], **result["dut"]}
+    whole |= {"run_digest": source.run.digest, "lot": (result.get("lot") or {}).get("id")}
     if not result["points"]:  # a bare header would not say that the run was aborted
-        yield [*start, *[None] * (len(_POINT_COLUMNS) + len(_READING_COLUMNS)), run.digest]
-    for point in result["points"]:
-        point = {**point, "flags": " ".join(point["flags"]) or None}
-        readings = map(point["readings"].get, _READING_COLUMNS.values())
-        yield [*start, *(point[key] for key in _POINT_COLUMNS), *readings, run.digest]
+        yield [*map(whole.get, COLUMNS)]
+    for row, point in zip(source.rows, result["points"], strict=True):
+        cells = {**point["readings"], **point, **whole, "supply_v": row.supply_v}
+        cells |= {column: point["readings"].get(key) for column, key in _READING_COLUMNS.items()}
+        cells["flags"] = " ".join(row.flags) or None
+        cells["retest_reason"] = "; ".join(source.retest_reasons(row)) or None
+        if row.void:  # or a spreadsheet would rank and draw it
+            cells |= dict.fromkeys(_FIGURES)
+        yield [*map(cells.get, COLUMNS)]

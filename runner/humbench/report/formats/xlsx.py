@@ -1,6 +1,6 @@
 """A run as a workbook. Numbers stay numbers, and text never becomes a formula."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,79 +9,110 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from humbench.report.content import evidence, view
-from humbench.report.content.datasheet import datasheet
+from humbench.report.content import evidence, issued, summary, view
+from humbench.report.content.datasheet import Cell, Groups, datasheet, each_path, verdict_words
 from humbench.report.content.document import printable
-from humbench.report.content.rows import Row, read_rows
+from humbench.report.content.points import retest_table
+from humbench.report.content.rows import frequencies, listed
+from humbench.report.content.source import Source
 from humbench.report.formats.point_table import COLUMNS, FORMULA_STARTS, Cells, point_rows
+from humbench.report.issuing.details import Details
 from humbench.results.stored import StoredRun
+from humbench.words import method_title
+
+_Table = tuple[str, Sequence[str], Iterable[Cells]]  # a sheet's name, titles and rows
 
 _FLOOR_COLUMNS = ("frequency_hz", "current_a", "hum_db", "hum_harmonic_db", "judged_db")
-_ROW_COLUMNS = ("judged_db", "uncertainty_db", "limit_db", "margin_db")
-_SPOT_COLUMNS = ("frequency_hz", "temperature_c", "method")
+_DATA_SHEET = (
+    *("Frequencies measured (MHz)", "Load (A)", "Supply (V)", "Temperatures (°C)"),
+    *("Worst hum (dB)", "Uncertainty (± dB)", "Limit (dB)", "Margin (dB)", "Verdict"),
+    *("Worst path", "Worst at (MHz)", "Worst at (°C)", "Method", "Points measured"),
+    "Points planned",
+)
+_WIDTHS = {"measured_at": 28, "method": 20, "Method": 20, "flags": 20, "retest_reason": 30}
+_WIDTHS |= {"Identity": 50, "Address": 36, "Role": 20, "Driver": 24, "Point": 40, "Why": 60}
+_MOST_FREQUENCIES = 12
 
 
-def write_xlsx(run: StoredRun, path: Path) -> None:
-    result, rows = run.result, read_rows(run.result)
+def write_xlsx(run: StoredRun, path: Path, details: Details | None = None) -> None:
+    source = Source(run, details)
     book = Workbook(write_only=True)
     book.properties.creator = "humbench"
-    stamp = ", ".join(word for word, _ in view.marks(result))
-    instruments = evidence.instrument_table(result)
-    floors = ([floor[key] for key in _FLOOR_COLUMNS] for floor in result["floors"])
+    stamps = [word for word, _ in summary.marks(run)]
+    if source.issue:
+        stamps.append(issued.letterhead(source.issue).reference)
+    stamp = printable(", ".join(stamps)).replace("&", "&&")  # & begins a code in a page's head
+    state = [run.result["simulated"], run.result["status"]]
     with path.open("wb") as file:  # first, because an abandoned workbook complains at exit
-        summary = _Sheet(book, "Summary", [24, 110], stamp)
-        summary.add([view.TITLE], bold=True)
-        for pair in _summary(run, rows):
-            summary.add(pair, wrap=True)
-        _add_table(book, "Points", COLUMNS, point_rows(run), stamp)
-        for name, titles, body in (
-            ("Data sheet", *_datasheet(run, rows)),
-            ("Floors", _FLOOR_COLUMNS, floors),
-            ("Instruments", instruments.titles, instruments.rows),
-        ):
-            marked = ([result["simulated"], result["status"], *row] for row in body)
-            _add_table(book, name, [*COLUMNS[:2], *titles], marked, stamp)
+        first = _Sheet(book, "Summary", [28, 110], stamp)
+        first.add([view.TITLE], bold=True)
+        for pair in _summary(source):
+            first.add(pair, wrap=True)
+        _add_table(book, ("Points", COLUMNS, point_rows(source)), stamp)
+        for name, titles, body in _tables(source):
+            leading = COLUMNS[:2] if titles is _FLOOR_COLUMNS else ("Simulated", "Status")
+            _add_table(book, (name, [*leading, *titles], ([*state, *row] for row in body)), stamp)
         book.save(file)
 
 
-def _summary(run: StoredRun, rows: Sequence[Row]) -> list[tuple[str, str]]:
-    result: Mapping[str, Any] = run.result
-    headline = view.headline(result, rows)
-    remarks = {"Deviations": result["deviations"] or ["None recorded."], **evidence.remarks(result)}
+def _summary(source: Source) -> summary.Pairs:
+    result, issue, headline = source.result, source.issue, summary.headline(source)
+    lists = {
+        "Not covered": summary.gaps(source),
+        "Deviations": result["deviations"] or ["None recorded."],
+        **evidence.remarks(result),
+    }
+    facts = summary.run_facts(source)
+    if issue:
+        lab = ("Lab", ", ".join([issue.lab, *issue.lab_address]))
+        facts = [lab, *issued.job_facts(source, issue), *facts, *issued.authority_facts(issue)]
+        lists = {issued.amendment(issue): issue.amendments, **lists}
+        lists |= {"Remarks of the lab": issue.remarks, "Statement": [issued.STATEMENT]}
     return [
-        *view.marks(result),
+        *summary.marks(source.run),
         ("Verdict", headline.words),
         *headline.figures,
         *(("", line) for line in headline.lines),
-        *view.run_facts(run),
-        *(
-            (title * (not n), text)
-            for title, texts in remarks.items()
-            for n, text in enumerate(texts)
-        ),
-        *evidence.record_facts(run),
+        *facts,
+        *((title * (not n), it) for title, texts in lists.items() for n, it in enumerate(texts)),
+        *evidence.record_facts(source.run),
     ]
 
 
-def _datasheet(run: StoredRun, rows: Sequence[Row]) -> tuple[list[str], list[Cells]]:
-    titles = ["path", "band_from_hz", "band_to_hz", "current_a", *_ROW_COLUMNS, "verdict"]
-    return [*titles, *_SPOT_COLUMNS, "points_measured", "points_planned"], [
-        [
-            *(cell.path, *cell.band_hz, cell.current_a),
-            *(cell.worst and getattr(cell.worst, key) for key in _ROW_COLUMNS),
-            cell.verdict,
-            *(cell.worst and getattr(cell.worst, key) for key in _SPOT_COLUMNS),
-            *(cell.measured, cell.planned),
-        ]
-        for cell in datasheet(run.plan, rows)
+def _tables(source: Source) -> list[_Table]:
+    def worst_cases(groups: Groups) -> Iterable[Cells]:
+        return map(_worst_case, datasheet(source, groups))
+
+    floors = ([floor[key] for key in _FLOOR_COLUMNS] for floor in source.result["floors"])
+    instruments = evidence.instrument_table(source)
+    tables: list[_Table] = [
+        ("Data sheet", ["Path", *_DATA_SHEET], worst_cases(each_path(source.plan))),
+        ("Floors", _FLOOR_COLUMNS, floors),
+        ("Instruments", instruments.titles, instruments.rows),
     ]
+    if source.port_groups:
+        tables.append(("Port groups", ["Ports", *_DATA_SHEET], worst_cases(source.port_groups)))
+    if source.earlier:
+        retests = retest_table(source)
+        tables.append(("Retests", retests.titles, retests.rows))
+    return tables
 
 
-def _add_table(
-    book: Any, name: str, titles: Sequence[str], rows: Iterable[Cells], stamp: str
-) -> None:
-    wide = {"measured_at": 28, "method": 20, "flags": 20, "Identity": 50, "Address": 36}
-    widths = [wide.get(title, max(len(title) + 5, 13)) for title in titles]
+def _worst_case(cell: Cell) -> Cells:
+    hertz = frequencies((row.frequency_hz for row in cell.rows), _MOST_FREQUENCIES)
+    temperatures = listed(it.temperature_c for it in cell.places) or "ambient"
+    start = [cell.name, hertz, cell.current_a, cell.supply_v, temperatures]
+    counts = len(cell.rows), len(cell.planned)
+    if (row := cell.worst) is None:
+        return [*start, None, None, cell.limit_db, None, "not measured", *[None] * 4, *counts]
+    figures = row.judged_db, row.uncertainty_db, row.limit_db, row.margin_db
+    spot = row.path, row.frequency_hz / 1e6, row.temperature_c, method_title(row.method)
+    return [*start, *figures, verdict_words(cell.verdict), *spot, *counts]
+
+
+def _add_table(book: Any, table: _Table, stamp: str) -> None:
+    name, titles, rows = table
+    widths = [_WIDTHS.get(title, max(len(title) + 5, 13)) for title in titles]
     sheet = _Sheet(book, name, widths, stamp, frozen="A2")
     sheet.add(titles, bold=True)
     for row in rows:
@@ -102,6 +133,7 @@ class _Sheet:
 
     def add(self, values: Cells, *, bold: bool = False, wrap: bool = False) -> None:
         self._rows += 1
+        values = [it + 0.0 if isinstance(it, float) else it for it in values]  # never -0.0
         self._sheet.append([self._text(v, bold, wrap) if isinstance(v, str) else v for v in values])
 
     def add_filter(self, columns: int) -> None:

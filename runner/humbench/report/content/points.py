@@ -1,0 +1,96 @@
+"""The table of points, and the readings that were withdrawn or taken again."""
+
+from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
+
+from humbench.report.content.datasheet import unused_columns, verdict_words
+from humbench.report.content.document import Block, Section, Table, Words
+from humbench.report.content.rows import ABSENT, Row, margin, megahertz, number
+from humbench.report.content.source import Source
+from humbench.words import flag_meaning, method_label, method_title
+
+_RETEST = "measured again; the section on retests says why"
+_MOST_RETESTS = 200
+
+
+def points_section(source: Source, most_rows: int | None) -> Section:
+    rows = source.rows
+    if not most_rows or len(rows) <= most_rows:
+        return Section("All points", _point_blocks(source, rows))
+    ranked = sorted(range(len(rows)), key=lambda index: rows[index].badness)
+    shown = [rows[index] for index in sorted(ranked[-most_rows:])]
+    rest = Words(f"The {most_rows:,} worst of {len(rows):,}. The other formats hold them all.")
+    return Section("Points", [rest, *_point_blocks(source, shown)])
+
+
+def _point_blocks(source: Source, rows: Sequence[Row]) -> list[Block]:
+    titles = ["No.", "Path", "MHz", "Load (A)", "Supply (V)", "°C", "Method", "Hum (dB)", "± (dB)"]
+    titles += ["Floor (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Notes"]
+    meanings = dict.fromkeys(note for row in rows for note in _notes(source, row))
+    letters = {meaning: _letter(count) for count, meaning in enumerate(meanings)}
+    key = ["± is the expanded uncertainty (k = 2, about 95 %)"]
+    if len(source.plan.methods) > 1:
+        labels = ((method_label(name), method_title(name)) for name in source.plan.methods)
+        key += [f"{label}: {title}" for label, title in labels if label != title]
+    key += [f"{letter}: {meaning}" for meaning, letter in letters.items()]
+    table = Table(titles, "ntnnnntnnnnnvt", (_line(source, row, letters) for row in rows))
+    return [
+        Words(f"In measuring order. {'; '.join(key)}.", minor=True),
+        table.without(*unused_columns(source), *["Notes"] * (not letters)),
+    ]
+
+
+def _notes(source: Source, row: Row) -> list[str]:
+    return [*map(flag_meaning, row.flags), *[_RETEST] * bool(source.retest_reasons(row))]
+
+
+def _letter(count: int) -> str:
+    rounds, place = divmod(count, len(ascii_lowercase))
+    return f"{ascii_lowercase[place]}{rounds or ''}"
+
+
+def _line(source: Source, row: Row, letters: Mapping[str, str]) -> list[str]:
+    return [
+        str(row.index + 1),
+        row.path,
+        megahertz(row.frequency_hz),
+        number(row.current_a, "g"),
+        number(row.supply_v, "g"),
+        number(row.temperature_c, "g"),
+        method_label(row.method),
+        row.hum,
+        ABSENT if row.void else number(row.uncertainty_db),
+        number(row.floor_db),
+        number(row.limit_db),
+        margin(row.margin_db),
+        verdict_words(row.verdict),
+        " ".join(letters[note] for note in _notes(source, row)),
+    ]
+
+
+def retest_table(source: Source, most: int | None = None) -> Table:
+    standing = {row.point: row for row in source.sound} if source.earlier else {}
+    lines = []
+    for point, readings in source.earlier.items():
+        now = standing.get(point)
+        for before, reason in readings:
+            method = f", {method_label(before.method)}" * (len(source.plan.methods) > 1)
+            lines.append(
+                [
+                    str(now.index + 1) if now else ABSENT,
+                    before.where + method,
+                    reason,
+                    before.hum,
+                    now.hum if now else "none",
+                    verdict_words(now.verdict) if now else "inconclusive",
+                ]
+            )
+    titles = ["No.", "Point", "Why", "Earlier hum (dB)", "Hum now (dB)", "Verdict"]
+    return Table(titles, "nttnnv", lines[:most])
+
+
+def retest_blocks(source: Source) -> list[Block]:
+    count = sum(map(len, source.earlier.values()))
+    key = "An earlier reading stays in the record, and counts in no chart, worst case or verdict."
+    key += f" These are the first {_MOST_RETESTS} of {count:,}." * (count > _MOST_RETESTS)
+    return [Words(key, minor=True), retest_table(source, _MOST_RETESTS)] if count else []

@@ -1,0 +1,1 @@
+"""What turns a run into a report that a lab can issue."""
