@@ -73,7 +73,7 @@ def _unit(runs: Sequence[ComparedRun]) -> _Unit:
 
 
 def _by_place(placed: Iterable[tuple[Any, _Reading]]) -> Iterator[tuple[Entry, list[_Reading]]]:
-    standing_only = (pair for pair in placed if "void" not in pair[1][1].flags)
+    standing_only = (pair for pair in placed if not pair[1][1].void)
     for place, pairs in grouped(standing_only, lambda pair: pair[0]).items():
         yield asdict(place), [reading for _, reading in pairs]
 

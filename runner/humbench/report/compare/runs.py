@@ -7,7 +7,6 @@ from typing import Any
 
 from humbench.errors import BadInput
 from humbench.plan.model import Plan
-from humbench.plan.points import point_key
 from humbench.report.content.rows import Row, read_rows, worst
 from humbench.results.index.folders import Folders, as_paths, runs_below
 from humbench.results.index.retests import Attempt, Judged
@@ -19,7 +18,7 @@ class ComparedRun:
     number: int  # from 1, in the order given
     facts: Mapping[str, Any]
     stored: StoredRun
-    at: Mapping[Hashable, Row]  # by point_key
+    at: Mapping[Hashable, Row]  # by point
 
     @property
     def plan(self) -> Plan:
@@ -72,8 +71,7 @@ def load_runs(folders: Folders) -> tuple[list[ComparedRun], list[str]]:
 
 
 def _compared(run: StoredRun, folder: Path, number: int) -> ComparedRun:
-    result = {**run.result, "points": list(run.result["points"])}  # parsed once
-    rows = read_rows(result)
+    result, rows = run.result, read_rows(run.result)
     facts = {
         "run": number,
         "folder": str(folder),
@@ -85,10 +83,7 @@ def _compared(run: StoredRun, folder: Path, number: int) -> ComparedRun:
         "bench_sha256": result["bench"]["sha256"],
         "digest": run.digest,
     }
-    at: dict[Hashable, Row] = {
-        point_key(point, result["plan"]["supply_v"]): row
-        for point, row in zip(result["points"], rows, strict=True)
-    }
+    at: dict[Hashable, Row] = {row.point: row for row in rows}
     # Thousands of whole results would fill the memory.
     kept = {key: result[key] for key in ("format", "plan", "bench")}
     return ComparedRun(number, facts, StoredRun(folder, kept, run.digest), at)

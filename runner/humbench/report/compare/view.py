@@ -33,7 +33,7 @@ from humbench.report.content.rows import (
     number,
     worst,
 )
-from humbench.report.content.sweeps import by_frequency, limit_steps, span_of, the_worst_charts
+from humbench.report.content.sweeps import by_frequency, span_of, steps_for, the_worst_charts
 from humbench.words import counted, method_label, method_title
 
 Entry = Mapping[str, Any]
@@ -215,29 +215,31 @@ def _point_table(
 
 
 def _overlays(runs: Sequence[ComparedRun]) -> list[Block]:
-    groups = grouped(
-        ((run, row) for run in runs for row in run.rows),
-        lambda pair: (pair[1].path, pair[1].current_a, pair[1].temperature_c, pair[1].method),
-    )
+    def chart_of(pair: tuple[ComparedRun, Row]) -> tuple[Any, ...]:
+        row = pair[1]
+        return row.path, row.current_a, row.temperature_c, row.named_supply_v, row.method
+
+    groups = grouped(((run, row) for run in runs for row in run.rows if not row.void), chart_of)
     figures = []
-    for (path, current, temperature, method), pairs in groups.items():
+    for (*where, method), pairs in groups.items():
         by_run = grouped(pairs, lambda pair: pair[0].number)
         sweeps = [(own[0][0], by_frequency([row for _, row in own])) for own in by_run.values()]
         span_hz = span_of([row.frequency_hz for _, row in pairs])
-        limits = _limits([run for run, _ in sweeps], pairs[0][1], span_hz)
-        plot = SweepPlot(span_hz, _curves(sweeps, runs), limits, floors=False)
-        caption = f"Hum on {conditions(path, current, temperature)}, {method_title(method)}"
+        plot = SweepPlot(span_hz, _curves(sweeps, runs), _limits(sweeps, span_hz), floors=False)
+        caption = f"Hum on {conditions(*where)}, {method_title(method)}"
         figures.append((worst(row for _, row in pairs), Figure(caption, plot)))
     return the_worst_charts(figures)
 
 
-def _limits(runs: Sequence[ComparedRun], row: Row, span_hz: tuple[float, float]) -> list[LimitLine]:
-    by_plan = grouped(runs, lambda run: run.facts["plan_sha256"])
+def _limits(
+    sweeps: Sequence[tuple[ComparedRun, list[Row]]], span_hz: tuple[float, float]
+) -> list[LimitLine]:
     steps = {}
-    for sha256, (first, *_) in by_plan.items():
-        path = next(path for path in first.plan.paths if path.name == row.path)
-        steps[sha256] = limit_steps(first.plan, path, row.current_a, span_hz)
-    groups = grouped(runs, lambda run: steps[run.facts["plan_sha256"]])
+    for run, (row, *_) in sweeps:
+        if (sha256 := run.facts["plan_sha256"]) not in steps:
+            path = next(path for path in run.plan.paths if path.name == row.path)
+            steps[sha256] = steps_for(run.plan, path, row, span_hz)
+    groups = grouped((run for run, _ in sweeps), lambda run: steps[run.facts["plan_sha256"]])
     return [
         LimitLine("Limit" + f", {named(run.number for run in sharing)}" * (len(groups) > 1), found)
         for found, sharing in groups.items()
