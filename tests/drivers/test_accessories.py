@@ -44,6 +44,7 @@ def test_an_early_cascade_watlow_that_is_slow_to_take_a_set_point():
         :SOURCE:CASCADE1:SPOINT? -> 77
         :SOURCE:CASCADE1:SPOINT? -> 32
         :SOURCE:CASCADE1:OUTER:PVALUE? -> 212
+        :SOURCE:CASCADE1:OUTER:ERROR? -> NONE
     """
     with exchange("watlow-f4t", script, cascade=True, fahrenheit_only="yes") as chamber:
         chamber.set_temperature(0)

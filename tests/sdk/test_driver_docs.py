@@ -51,6 +51,13 @@ def test_the_table_is_the_registry():
     ]
 
 
+def test_each_driver_has_its_sources_and_the_port_that_the_page_on_links_gives():
+    sources = (DOCS / "drivers.md").read_text(encoding="utf-8").partition("## Sources")[2]
+    links = (DOCS / "links.md").read_text(encoding="utf-8")
+    ports = re.compile(r"(?m)^\| `([\w-]+)` \| (\d+†?|None†?) ")
+    assert dict(ports.findall(sources)) == dict(ports.findall(links))
+
+
 def test_the_guides_drivers_conform(plugins):
     assert set(plugins.owners) == set(MODELS)
     for driver in plugins.drivers.values():
@@ -74,7 +81,8 @@ def test_the_guide_has_every_name_and_method_of_the_sdk():
         names |= {
             name for name, _ in inspect.getmembers(each, inspect.isfunction) if name[0] != "_"
         }
-    assert [name for name in sorted(names) if not re.search(rf"`{name}[`(]", GUIDE)] == []
+    guides = "".join(each.read_text(encoding="utf-8") for each in DOCS.glob("writing-*.md"))
+    assert [name for name in sorted(names) if not re.search(rf"`{name}[`(]", guides)] == []
 
 
 def keys_of(schema):

@@ -40,10 +40,9 @@ class WatlowF4t(ScpiInstrument):
         return self._celsius(f"{self._loop}:SPOINT?")
 
     def temperature(self) -> float:
-        if self._is_cascade:
-            return self._celsius(f"{self._loop}:OUTER:PVALUE?")
-        celsius = self._celsius(f"{self._loop}:PVALUE?")
-        if self.link.query(f"{self._loop}:ERROR?").strip('"').upper() != "NONE":
+        sensor = f"{self._loop}:OUTER" if self._is_cascade else self._loop
+        celsius = self._celsius(f"{sensor}:PVALUE?")
+        if self.link.query(f"{sensor}:ERROR?").strip('"').upper() != "NONE":
             raise self.link.fault(
                 "reports a sensor error", Overload, advice="Check its temperature sensor."
             )

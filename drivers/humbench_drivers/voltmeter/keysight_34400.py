@@ -21,7 +21,7 @@ class _Multimeter(ScpiInstrument):
 
 class Keysight34400(_Multimeter):
     identity_pattern = r"^(HEWLETT.PACKARD|Agilent|Keysight)[^,]*,\s*344(01|60|61|65)A"
-    framing = Framing(serial={"stop_bits": 2})
+    framing = Framing(serial={"stop_bits": 2, "clear": "\x03"})
     joins = "queries"
 
     def prepare(self) -> None:

@@ -30,6 +30,7 @@ class Scope(Instrument):
     starved = False  # the next acquisition gets no trigger
     acquisition: Acquisition | None = None
     _held: Acquisition | None = None  # the last one that put a sweep on the screen
+    _last_poll = ("", 0.0)  # the message, and when it was done
 
     @property
     def lead(self) -> int:
@@ -67,6 +68,15 @@ class Scope(Instrument):
         super().make_untidy(random)
         if random.integers(2):
             self.acquire()
+
+    def execute(self, line: str) -> bytes | None:
+        """A client that waits by the wall clock lets no virtual time pass, so its polls do."""
+        is_virtual = self.world.simulation.settings.get("clock") != "real"
+        if is_virtual and self.running and self._last_poll == (line, self.world.now()):
+            self.spend(self.window_s())
+        reply = super().execute(line)
+        self._last_poll = line, self.busy_until_s
+        return reply
 
     def drive(self) -> None:
         """A change to the front panel begins the acquisition again."""

@@ -269,7 +269,6 @@ class ScpiInstrument:
 
     def _raise_for(self, error: str | None, command: str) -> None:
         if error and _OUT_OF_RANGE.search(error):
-            self._errors_drained = False  # the link stays open, and there may be more
             raise self.link.fault(f"refused it: {error}", OutOfRange, command=command)
         if error:
             raise self.link.fault(f"reports the error {error[:120]!a}", command=command)
