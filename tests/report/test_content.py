@@ -52,12 +52,12 @@ def test_the_data_sheet_has_the_worst_case_of_each_band_and_current(failing):
     (table,) = blocks(failing, "Worst case by band and current", Table)
     keys = ("Frequencies (MHz)", "Load (A)", "Worst hum (dB)", "Worst at", "Limit (dB)", "Verdict")
     assert [tuple(record[key] for key in keys) for record in records(table)] == [
-        ("5", "10", "-61.0", "5\xa0MHz", "-60.0", "pass"),
-        ("5", "12", "-70.0", "5\xa0MHz", "-60.0", "pass"),
-        ("5 from 50 to 800", "10", "-66.5", "400\xa0MHz", "-60.0", "pass"),
-        ("5 from 50 to 800", "12", "-62.0", "50\xa0MHz", "-65.0", "fail"),
-        ("1000", "10", "-70.0", "1000\xa0MHz", "-60.0", "pass"),
-        ("1000", "12", "-70.0", "1000\xa0MHz", "-60.0", "pass"),
+        ("5", "10", "-61.0", "5 MHz", "-60.0", "pass"),
+        ("5", "12", "-70.0", "5 MHz", "-60.0", "pass"),
+        ("50, 200, 400, 600, 800", "10", "-66.5", "400 MHz", "-60.0", "pass"),
+        ("50, 200, 400, 600, 800", "12", "-62.0", "50 MHz", "-65.0", "fail"),
+        ("1000", "10", "-70.0", "1000 MHz", "-60.0", "pass"),
+        ("1000", "12", "-70.0", "1000 MHz", "-60.0", "pass"),
     ]
 
 

@@ -1,6 +1,7 @@
 """A run on one page: the verdict, the worst cases, and all that qualifies them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from humbench.report.content import issued, summary
 from humbench.report.content.datasheet import (
@@ -20,36 +21,38 @@ from humbench.report.content.document import (
     Words,
     shortened,
 )
+from humbench.report.content.evidence import reworded
 from humbench.report.content.rows import grouped
 from humbench.report.content.source import Source
 from humbench.report.issuing.details import Issue
 
 TITLE = "Hum modulation test certificate"
 _MOST_ROWS = 12
-_MOST_ITEMS = 8
+_MOST_ITEMS, _MOST_WARNINGS = 8, 3
 _LONGEST_ITEM = 260
 _LEFT_TO_THE_REPORT = ("Plan", "Bench")
 
 
 def certificate_document(source: Source, issue: Issue) -> Document:
     facts = [pair for pair in summary.run_facts(source) if pair[0] not in _LEFT_TO_THE_REPORT]
-    result = source.result
+    result, headline = source.result, summary.headline(source)
     blocks = [
         *issued.amendment_blocks(issue),
-        Facts([*issued.job_facts(source, issue), *facts]),
+        Facts(issued.job_facts(source, issue), side_by_side=True),
+        Facts(facts),
         *_result_blocks(source),
         *_list("Not covered", summary.gaps(source)),
-        *_list("Deviations from the standard", result["deviations"]),
-        *_list("Warnings", result["warnings"]),
+        *_list("Deviations from the standard", reworded(result["deviations"])),
+        *_list("Warnings", reworded(result["warnings"]), _MOST_WARNINGS),
         *[Words("No deviation from the standard was recorded.")] * (not result["deviations"]),
         *issued.statement_blocks(issue),
-        Facts(issued.authority_facts(issue)),
+        Facts(issued.authority_facts(issue), side_by_side=True),
     ]
     return Document(
         TITLE,
         summary.unit_name(result),
         summary.marks(source.run),
-        summary.headline(source),
+        replace(headline, lines=[shortened(line, _LONGEST_ITEM) for line in headline.lines]),
         blocks,
         [],
         issued.letterhead(issue),
@@ -69,7 +72,7 @@ def _result_blocks(source: Source) -> list[Block]:
 
 
 def _the_worst(cells: Sequence[Cell]) -> list[Cell]:
-    """Those that did not pass, then each path's worst, then the next worst; in their order."""
+    """Those that failed, then each path's worst, then the next worst; in their order."""
 
     def badness(index: int) -> tuple[bool, float]:
         row = cells[index].worst
@@ -84,8 +87,8 @@ def _the_worst(cells: Sequence[Cell]) -> list[Cell]:
     return [cells[index] for index in sorted(ranked[-_MOST_ROWS:])]
 
 
-def _list(title: str, items: Sequence[str]) -> list[Block]:
-    shown = [shortened(item, _LONGEST_ITEM) for item in items[:_MOST_ITEMS]]
-    if len(items) > _MOST_ITEMS:
-        shown.append(f"And {len(items) - _MOST_ITEMS:,} more, which the full report gives.")
+def _list(title: str, items: Sequence[str], most: int = _MOST_ITEMS) -> list[Block]:
+    shown = [shortened(item, _LONGEST_ITEM) for item in items[:most]]
+    if len(items) > most:
+        shown.append(f"And {len(items) - most:,} more, which the full report gives.")
     return [Heading(title), Bullets(shown)] if items else []

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from humbench.analysis.verdicts import overall
@@ -27,9 +27,8 @@ Groups = Mapping[str, Sequence[str]]
 
 # The tops of the usual return and forward bands, for a plan whose limits name none.
 _CABLE_EDGES_HZ = (10e6, 50e6, 870e6, 1002e6, 1218e6)
-_MOST_LISTED = 4
 KEY = (
-    "Each row gives the worst of its points. Only the frequencies that it names were measured. "
+    "Each row gives the worst of its points. Nothing was measured between the frequencies. "
     "Hum is in dB relative to the carrier; data sheets often drop the minus sign. ± is the "
     "expanded uncertainty (k = 2, about 95 %). A positive margin is inside the limit."
 )
@@ -117,14 +116,14 @@ def datasheet_blocks(source: Source) -> list[Block]:
 
 
 def group_members(groups: Groups) -> str:
-    return " ".join(f"{name}: {', '.join(paths)}." for name, paths in groups.items())
+    return " ".join(f"{name} stands for {', '.join(paths)}." for name, paths in groups.items())
 
 
 def datasheet_table(source: Source, cells: Sequence[Cell], first: str = "Path") -> Table:
     titles = [first, "Frequencies (MHz)", "Load (A)", "Supply (V)", "°C", "Worst hum (dB)"]
     titles += ["± (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Worst at", "Points"]
-    table = Table(titles, "ttnntnnnnvtn", map(_line, cells))
-    return table.without(*unused_columns(source))
+    table = Table(titles, "ttnntnnnnvtn", map(_line, cells)).without(*unused_columns(source))
+    return replace(table, rows=list(table.rows))  # a certificate is set more than once
 
 
 def unused_columns(source: Source) -> list[str]:
@@ -149,7 +148,7 @@ def verdict_words(verdict: str) -> str:
 def _line(cell: Cell) -> list[str]:
     start = [
         cell.name,
-        frequencies((it.frequency_hz for it in cell.places), _MOST_LISTED),
+        frequencies(it.frequency_hz for it in cell.places),
         number(cell.current_a, "g"),
         number(cell.supply_v, "g"),
         listed(it.temperature_c for it in cell.places) or "ambient",
@@ -158,8 +157,8 @@ def _line(cell: Cell) -> list[str]:
     count = f"{measured:,}" + f" of {planned:,}" * (measured < planned)
     if (row := cell.worst) is None:
         return [*start, "not measured", ABSENT, number(cell.limit_db), *[ABSENT] * 3, count]
-    spot = [row.path] * (row.path != cell.name) + [f"{megahertz(row.frequency_hz)}\xa0MHz"]
+    spot = [row.path] * (row.path != cell.name) + [f"{megahertz(row.frequency_hz)} MHz"]
     if len({it.temperature_c for it in cell.rows}) > 1:
-        spot.append(listed([row.temperature_c], "°C").replace(" ", "\xa0") or "ambient")
+        spot.append(listed([row.temperature_c], "°C") or "ambient")
     figures = [row.hum, number(row.uncertainty_db), number(row.limit_db), margin(row.margin_db)]
     return [*start, *figures, verdict_words(cell.verdict), ", ".join(spot), count]

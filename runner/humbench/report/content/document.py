@@ -37,6 +37,7 @@ class Bullets:
 @dataclass(frozen=True)
 class Facts:
     pairs: Sequence[tuple[str, str]]
+    side_by_side: bool = False  # two to a line of the PDF
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The parts of a report that an auditor reads: calibration, wiring, instruments and the record."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,7 @@ Result = Mapping[str, Any]
 _MOST_FLOORS = 8
 _MOST_DIAGRAMS = 4
 _MOST_RETRIES = 20
+_GIGAHERTZ = re.compile(r"(\d+(?:\.\d+)?) GHz")
 
 
 def calibration_blocks(source: Source) -> list[Block]:
@@ -201,20 +203,27 @@ def _due(due: str | None, started: str) -> str:
     return "not given" if due is None else due + " OVERDUE" * (due < started[:10])
 
 
+def reworded(findings: Sequence[str]) -> list[str]:
+    """For a reader who is new to the standard. A run of format 1 also wrote GHz."""
+    texts = (re.sub(r"^(?=\d[\d., ]*: )", "Clause ", text) for text in findings)
+    texts = (re.sub(r"^Clause(?= [\d.]+,)", "Clauses", text) for text in texts)
+    return [_GIGAHERTZ.sub(lambda it: f"{megahertz(float(it[1]) * 1e9)} MHz", t) for t in texts]
+
+
 def remarks(result: Result) -> dict[str, list[str]]:
     retries = [retry for session in result["sessions"] for retry in session["retries"]]
     repeated = [f"{moment(r['at'])}, {r['step']}: {r['cause']}" for r in retries[:_MOST_RETRIES]]
     if len(retries) > _MOST_RETRIES:
         repeated.append(f"{len(retries) - _MOST_RETRIES} more are in result.json.")
     return {
-        "Warnings": result["warnings"],
+        "Warnings": reworded(result["warnings"]),
         "Steps that were done again": repeated,
         "Possible causes of the hum": [f"{h['path']}: {h['text']}" for h in result["hints"]],
     }
 
 
 def deviation_blocks(result: Result) -> list[Block]:
-    deviations = result["deviations"]
+    deviations = reworded(result["deviations"])
     blocks: list[Block] = [
         Bullets(deviations) if deviations else Words("No deviation from the standard was recorded.")
     ]

@@ -11,7 +11,7 @@ from humbench.plan.model import Point
 from humbench.results.worst import badness
 
 ABSENT = "–"
-_MOST_LISTED = 6
+_MOST_LISTED = 5
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Item = TypeVar("_Item")
@@ -124,7 +124,8 @@ def frequencies(hertz: Iterable[float], most: int = _MOST_LISTED) -> str:
     """In MHz. Never as a band, which would claim what lies between them."""
     found = sorted(set(hertz))
     if len(found) > most:
-        return f"{len(found):,} from {megahertz(found[0])} to {megahertz(found[-1])}"
+        first, second, last = map(megahertz, (*found[:2], found[-1]))
+        return f"{first}, {second} … {last} ({len(found):,} in all)"
     return ", ".join(map(megahertz, found)) or ABSENT
 
 

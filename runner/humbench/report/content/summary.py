@@ -144,7 +144,10 @@ def _measured(source: Source) -> str:
 def gaps(source: Source) -> list[str]:
     """What the verdict does not cover. A void point counts as one that was not measured."""
     found = not_covered(source.plan, (row.point for row in source.sound))
-    return [gap.text for gap in found] if source.rows else []
+    texts = [gap.text for gap in found] if source.rows else []
+    if void := len(source.rows) - len(source.sound):
+        texts.insert(1, f"That includes {counted(void, 'point')} that a later check made void.")
+    return texts
 
 
 def _conditions(source: Source) -> str:

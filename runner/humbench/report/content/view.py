@@ -51,11 +51,15 @@ def _opening(source: Source) -> list[Block]:
 
 def _results(source: Source) -> list[Section]:
     gaps, rows = summary.gaps(source), source.sound
-    return [
-        Section("Hum against frequency", sweep_blocks(source.plan, rows) if rows else []),
+    sections = [
         Section("Ports and conditions compared", comparison_blocks(source)),
         Section("Worst case by band and current", datasheet_blocks(source) if rows else []),
         Section("What was not covered", [Bullets(gaps)] if gaps else []),
         Section("Retests and withdrawn readings", retest_blocks(source)),
         Section("Worst points", worst_point_blocks(source.run, rows)),
     ]
+    # Many charts would stand between the reader and their summary.
+    place = len(sections) if sections[0].blocks else 0
+    sweeps = sweep_blocks(source.plan, rows) if rows else []
+    sections.insert(place, Section("Hum against frequency", sweeps))
+    return sections

@@ -12,7 +12,7 @@ from humbench.report.content.document import Letterhead
 from humbench.report.formats.pdf_text import BOLD, GREY, INK, paragraph
 
 _LOGO = (150, 44)
-_SCALES = (1.0, 0.94, 0.88, 0.82, 0.76, 0.7)  # any smaller could not be read
+_SCALES = [percent / 100 for percent in range(100, 69, -3)]  # any smaller could not be read
 
 
 def letterhead_table(head: Letterhead, width: float) -> platypus.Table:

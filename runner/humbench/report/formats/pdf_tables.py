@@ -1,6 +1,7 @@
 """Tables for the PDF."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from reportlab import platypus
@@ -21,15 +22,21 @@ from humbench.report.formats.pdf_text import (
 
 _SIZE = 7.2
 _PADDING = 4
-_LABEL_WIDTH = 106
+_LABEL_WIDTH, _SECOND_LABEL_WIDTH = 106, 80
 _NARROWEST_TEXT = 32
 _PIECE_ROWS = 100
 
 
 def facts_table(facts: Facts, width: float) -> platypus.Table:
-    rows = [[paragraph(title, 8, GREY), paragraph(value, 8)] for title, value in facts.pairs]
+    rows: list[list[Any]] = [[paragraph(it, 8, GREY), paragraph(its, 8)] for it, its in facts.pairs]
     style = [*_padding(2.5), ("LEFTPADDING", (0, 0), (0, -1), 0)]
     widths = [_LABEL_WIDTH, width - _LABEL_WIDTH]
+    if facts.side_by_side:
+        half = (len(rows) + 1) // 2
+        pairs = zip_longest(rows[:half], rows[half:], fillvalue=["", ""])
+        rows = [left + right for left, right in pairs]
+        rest = width - _LABEL_WIDTH - _SECOND_LABEL_WIDTH
+        widths = [_LABEL_WIDTH, rest / 2, _SECOND_LABEL_WIDTH, rest / 2]
     return platypus.Table(rows, widths, style=style, spaceBefore=4, spaceAfter=4, splitInRow=1)
 
 

@@ -1,6 +1,7 @@
 """Fonts and paragraphs for the PDF. Users' text becomes reportlab markup only through here."""
 
 import functools
+import re
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +18,7 @@ from humbench.report.content.document import printable
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 INK, GREY, RULE, WASH = "#1c2127", "#59626d", "#d5d9de", "#f3f5f7"
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:°C|dB|dBmV|[kM]?Hz|A|V|%)(?!\w))")
 
 # DejaVu has no CJK. These fonts are the viewer's, and each covers its encoding's characters.
 _CJK_FONTS = {"HeiseiKakuGo-W5": "shift_jis", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
@@ -46,7 +48,7 @@ def is_drawable(text: str) -> bool:
 
 def _markup(text: str) -> str:
     pieces = []
-    for font, run in groupby(printable(text), _font_for):
+    for font, run in groupby(_BEFORE_UNIT.sub("\xa0", printable(text)), _font_for):
         words = "".join(run)
         if font is None:  # a code point says more than an empty box would
             pieces += [f"[U+{ord(character):04X}]" for character in words]

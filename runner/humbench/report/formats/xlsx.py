@@ -59,7 +59,7 @@ def _summary(source: Source) -> summary.Pairs:
     result, issue, headline = source.result, source.issue, summary.headline(source)
     lists = {
         "Not covered": summary.gaps(source),
-        "Deviations": result["deviations"] or ["None recorded."],
+        "Deviations": evidence.reworded(result["deviations"]) or ["None recorded."],
         **evidence.remarks(result),
     }
     facts = summary.run_facts(source)
