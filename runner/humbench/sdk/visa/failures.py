@@ -22,8 +22,8 @@ _PROTOCOLS = {"vxi11": "VXI-11", "hislip": "HiSLIP"}
 _VENDORS_VISA = 'install a vendor\'s VISA and put `visa_library: "@ivi"` in the bench file'
 _SWITCHED_OFF = "Check that it is switched on and on this network, and the address on its panel."
 _OTHER_CLIENT = (
-    "It may serve one client at a time: see that no other client or web page is connected, and "
-    "give it a few seconds."
+    "Check that no other client or web page is connected, and give it a few seconds: it may serve "
+    "one client at a time."
 )
 _ABSENT = {
     "gpib": "Check that it is switched on, the GPIB address on its panel, and the bus cable.",
