@@ -3,7 +3,9 @@
 import os
 import signal
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from humbench.attending import Caller, Event, make_session
 from humbench.errors import BadInput
@@ -18,8 +20,14 @@ from humbench.procedure.session import Outcome, resume_run, start_run
 from humbench.procedure.switch_off import switch_off
 from humbench.report.compare.comparison import compare_runs as compare
 from humbench.report.formats import write_report as report
+from humbench.results.index.folders import Folders
 from humbench.results.stored import open_run
 from humbench.results.verify import verify_run as verify
+
+if TYPE_CHECKING:  # the database's libraries are slow to load
+    from humbench.results.index.adding import Indexed
+    from humbench.results.index.search import Found
+    from humbench.results.index.trend import Trend
 
 __all__ = [
     "BadInput",
@@ -28,12 +36,15 @@ __all__ = [
     "calc_sheet",
     "compare",
     "explain",
+    "find",
+    "index",
     "init",
     "off",
     "open_run",
     "report",
     "resume",
     "run",
+    "trend",
     "validate",
     "verify",
 ]
@@ -105,6 +116,65 @@ def off(
 ) -> bool:
     """Make a bench safe. True if every programmable output was confirmed."""
     return switch_off(files.read_bench(bench), Caller(on_event, answer).frontend)
+
+
+def index(folders: Folders, db: FilePath | None = None) -> "Indexed":
+    """Add every run in or below one folder, or a list of them, to the index."""
+    from humbench.results.index.adding import index_runs
+
+    return index_runs(folders, db)
+
+
+def find(
+    *,
+    serial: str | None = None,
+    model: str | None = None,
+    verdict: str | None = None,
+    bench: str | None = None,
+    instrument: str | None = None,
+    lot: str | None = None,
+    since: str | date | None = None,
+    until: str | date | None = None,
+    simulated: bool | None = None,
+    limit: int | None = None,
+    db: FilePath | None = None,
+) -> "list[Found]":
+    """The indexed runs that meet every condition given, the latest first."""
+    from humbench.results.index.search import find_runs
+
+    return find_runs(
+        serial=serial,
+        model=model,
+        verdict=verdict,
+        bench=bench,
+        instrument=instrument,
+        lot=lot,
+        since=since,
+        until=until,
+        simulated=simulated,
+        limit=limit,
+        db=db,
+    )
+
+
+def trend(
+    model: str,
+    *,
+    bench: str | None = None,
+    since: str | date | None = None,
+    until: str | date | None = None,
+    simulated: bool | None = None,
+    out: FilePath | None = None,
+    db: FilePath | None = None,
+) -> "Trend":
+    """A model's yield, Cpk and drift. `out` is an HTML file for the control charts."""
+    from humbench.report.trend.view import write_trend
+    from humbench.results.index.trend import model_trend
+
+    found = model_trend(model, bench=bench, since=since, until=until, simulated=simulated, db=db)
+    if out is not None:
+        write_trend(found, Path(out))
+    return found
 
 
 def _pass_signal_on(outcome: Outcome) -> Outcome:

@@ -50,6 +50,15 @@ def assert_the_demo_runs(folder):
     call(*words, cwd=folder, env=os.environ | {"PYTHONPATH": path})
     assert json.loads((folder / "run/result.json").read_bytes())["verdict"] == "pass"
     assert (folder / "run/report.html").is_file()
+    call(
+        *words[:4],
+        "index",
+        "run",
+        "--db",
+        "index.db",
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": path},
+    )
 
 
 def test_from_a_wheel(source, tmp_path):

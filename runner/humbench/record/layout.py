@@ -20,6 +20,7 @@ RESERVE = ".reserve"
 GIT_ATTRIBUTES = ".gitattributes"
 PARTIAL_SUFFIX = ".partial"
 
+_NAME_SURROGATE = 0x20000000  # in a Windows reparse tag: this stands for another path
 _FIXED = {PLAN, BENCH, JOURNAL, RESULT, RESULT_SCHEMA, REPORT, MANIFEST}
 _NUMBERED = re.compile(rf"{TRACES}/[0-9]{{6,9}}\.npy|{EXCHANGES}/[0-9]{{1,6}}\.jsonl")
 
@@ -86,5 +87,11 @@ def require_run_folder(folder: Path) -> None:
 
 
 def _is_link(path: Path) -> bool:
-    # A Windows junction is no symlink, but it resolves elsewhere too.
-    return path.is_symlink() or path.resolve().parent != path.parent.resolve()
+    try:
+        found = path.lstat()
+    except OSError:
+        return False
+    # A Windows junction is no symlink, but it leads elsewhere too.
+    return stat.S_ISLNK(found.st_mode) or bool(
+        getattr(found, "st_reparse_tag", 0) & _NAME_SURROGATE
+    )

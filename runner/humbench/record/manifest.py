@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from humbench.record.durable import write_whole
@@ -30,7 +30,7 @@ class Manifest:
     files: Mapping[str, str]
 
     def encode(self) -> bytes:
-        return json.dumps(asdict(self), indent=1).encode("ascii") + b"\n"
+        return json.dumps(vars(self), indent=1).encode("ascii") + b"\n"
 
 
 def seal(folder: Path, run_format: int, sign: Callable[[str], str] | None) -> str:
