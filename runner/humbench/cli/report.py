@@ -1,7 +1,8 @@
-"""Write a stored run as HTML, PDF, CSV, XLSX or JUnit XML, or in a format that a plug-in adds.
+"""Write a stored run as HTML, PDF, a certificate, CSV, XLSX or JUnit XML.
 
-A run whose hashes do not hold is refused. With details, such as the lab's name and a report
-number, it is a report that a lab can issue: it has no hints, addresses or login names.
+A plug-in can add formats. A run whose hashes do not hold is refused.
+With details, such as the lab's name and a report number, it is a report that
+a lab can issue, with no hints, instrument addresses or login names.
 """
 
 import argparse
@@ -14,8 +15,8 @@ from humbench.parsing.schema import load_schema
 EXAMPLES = [
     "humbench report runs/A1042 --out A1042.pdf",
     "humbench report runs/A1042 --format junit --out results.xml",
-    "humbench report runs/A1042 --details lab.yaml --details job.yaml --number HM-42",
-    "humbench report runs/A1042 --details lab.yaml --number HM-42 --format certificate",
+    "humbench report runs/A1042 --details lab.yaml --details job.yaml",
+    "humbench report A1042 --details lab.yaml --number 42 --format certificate",
 ]
 _REPEATED = ("amendments", "remarks")
 

@@ -57,7 +57,7 @@ def write_xlsx(run: StoredRun, path: Path, details: Details | None = None) -> No
 
 def _summary(source: Source) -> summary.Pairs:
     result, issue, headline = source.result, source.issue, summary.headline(source)
-    lists = {
+    lists: dict[str, Sequence[str]] = {
         "Not covered": summary.gaps(source),
         "Deviations": evidence.reworded(result["deviations"]) or ["None recorded."],
         **evidence.remarks(result),
