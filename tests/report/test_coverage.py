@@ -109,10 +109,10 @@ def withdrawn(failing):
     run = api.open_run(failing)
     first, second, *rest = run.result["points"]
     void = {"judged_db": -33.3, "hum_db": -33.3, "margin_db": -26.7, "flags": ["void"]}
-    points = [{**first, **void, "verdict": "inconclusive"}, second, *rest]
+    points = [{**first, **void, "verdict": "inconclusive", "reason": "Line lost."}, second, *rest]
     earlier = [
         {**second, **void, "reason": "The gain had moved."},
-        {**second, "judged_db": -44.4, "reason": "A typing slip."},
+        {**second, **void, "judged_db": -44.4, "cause": "retest", "reason": "A typing slip."},
     ]
     lot = {"id": "L7", "unit": 3, "retest": True}
     return changed(run, points=points, superseded=earlier, worst_point=0, lot=lot)
@@ -140,6 +140,7 @@ def test_a_retest_is_shown_with_its_reasons_in_every_format(withdrawn, tmp_path)
     assert columns(table, "No.", "Why", "Earlier hum (dB)", "Hum now (dB)") == [
         ("2", "The gain had moved.", "void", "-70.0"),
         ("2", "A typing slip.", "-44.4", "-70.0"),
+        ("–", "Line lost.", "void", "none"),
     ]
     for words in ("1 point was measured again", "This is a retest", "Lot L7, unit 3"):
         assert words in text_of(document)
@@ -151,6 +152,18 @@ def test_a_retest_is_shown_with_its_reasons_in_every_format(withdrawn, tmp_path)
     assert reasons[:3] == ["", "The gain had moved.; A typing slip.", ""]
     write_junit(withdrawn, tmp_path / "a.xml")
     assert "again: A typing slip" in ElementTree.parse(tmp_path / "a.xml").findtext(".//system-out")
+
+
+def test_a_failed_check_is_among_those_shown(failing):
+    run = api.open_run(failing)
+    held = {"when": "opening", "path": None, "frequency_hz": 5e6, "current_a": None, "failed": None}
+    held |= {"tone_error_db": 0.3, "measured_at": "2030-01-01T10:00:00Z"}
+    failed = {**held, "when": "closing", "path": "in>out", "tone_error_db": 0.0, "failed": "line"}
+    repeats = [{**run.result["points"][0], "judged_db": -61.0, "earlier_db": -61.4}]
+    text = text_of(run_document(changed(run, checks=[failed, *[held] * 40], repeats=repeats)))
+    assert "41 checks, of which 1 failed" in text
+    assert "closing in>out 5 +0.00 FAILED: line 2030-01-01 10:00 opening jumper" in text
+    assert "in>out, 5 MHz, 10 A -61.4 -61.0 +0.4" in text
 
 
 def test_a_plug_ins_point_may_lack_what_ours_have_and_bring_its_own(failing, tmp_path):

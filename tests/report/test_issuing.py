@@ -168,6 +168,16 @@ def test_a_stored_run_loses_its_addresses_and_keeps_its_retries(here):
     assert "up to 1218 MHz" in issued
 
 
+def test_an_operator_is_shown_only_if_a_person_named_them(empty):
+    run = api.open_run(empty)
+    for named in (True, False):
+        sessions = [{**run.result["sessions"][0], "operator_named": named}]
+        text = text_of(
+            run_document(changed(run, sessions=sessions), None, read_details([LEAST], run))
+        )
+        assert ("by Lee" in text, "lab-pc" in text) == (named, False)
+
+
 def test_hints_are_for_the_lab_alone(here):
     run = STORED / "format-1-resumed"
     assert "ground loop" in text_of(api.report(run, "a.xlsx"))
@@ -197,9 +207,11 @@ def test_private_words_leave_every_kind_of_text(aborted, said, shown):
     session["retries"] = [{"at": "2030-01-01T00:00:00Z", "step": said, "cause": said}]
     session["safe_state"] = [{"role": "supply", "state": "unconfirmed", "cause": said}]
     earlier = [{**run.result["points"][0], "reason": said}]
+    first, *rest = run.result["points"]
+    run = changed(run, points=[{**first, "flags": ["void"], "reason": said}, *rest])
     run = changed(run, sessions=[session], warnings=[said], deviations=[said], superseded=earlier)
     text = text_of(run_document(run, details=read_details([LEAST], run)))
-    assert text.count((shown or said).removeprefix("8.6")) == 7
+    assert text.count((shown or said).removeprefix("8.6")) == 8
     assert not shown or said not in text
     assert "traceback" not in without_private(run).result["sessions"][0]["stop"]
 

@@ -262,6 +262,6 @@ def record_blocks(run: StoredRun) -> list[Block]:
 
 
 def _session(session: Result) -> str:
-    who = f", by {session['operator']} on {session['computer']}" * bool(session["operator"])
+    who = f", by {session['operator']} on {session['computer']}" * bool(session["computer"])
     until = f"to {moment(session['ended'])}" if session["ended"] else "with no recorded end"
     return f"{moment(session['started'])} {until}{who}"

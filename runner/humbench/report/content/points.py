@@ -92,5 +92,6 @@ def retest_table(source: Source, most: int | None = None) -> Table:
 def retest_blocks(source: Source) -> list[Block]:
     count = sum(map(len, source.earlier.values()))
     key = "An earlier reading stays in the record, and counts in no chart, worst case or verdict."
+    key += " A void one was taken on a bench that then failed a check."
     key += f" These are the first {_MOST_RETESTS} of {count:,}." * (count > _MOST_RETESTS)
     return [Words(key, minor=True), retest_table(source, _MOST_RETESTS)] if count else []

@@ -1,6 +1,8 @@
 """What every part of a report draws on: the run, its points and the lab's details."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 from humbench.plan.model import Point
 from humbench.plan.points import expand
@@ -29,11 +31,18 @@ class Source:
     @cached_property
     def earlier(self) -> dict[Point, list[tuple[Row, str]]]:
         """The readings that no longer stand, each with the reason."""
+        void = [self.result["points"][row.index] for row in self.rows if row.void]
         found = [
-            (read_row(index, entry, self.result["plan"]), entry["reason"])
-            for index, entry in enumerate(self.result.get("superseded", ()))
+            (self._as_it_was(entry), entry.get("reason", "A later check failed."))
+            for entry in (*self.result.get("superseded", ()), *void)
         ]
         return grouped(found, lambda pair: pair[0].point)
+
+    def _as_it_was(self, entry: Mapping[str, Any]) -> Row:
+        """A figure that a person chose to replace is shown: it may have been the true one."""
+        if entry.get("cause") == "retest":
+            entry = {**entry, "flags": [flag for flag in entry["flags"] if flag != "void"]}
+        return read_row(0, entry, self.result["plan"])
 
     def retest_reasons(self, row: Row) -> list[str]:
         """Why this point was measured again; empty if it is the first reading."""

@@ -146,7 +146,7 @@ def gaps(source: Source) -> list[str]:
     found = not_covered(source.plan, (row.point for row in source.sound))
     texts = [gap.text for gap in found] if source.rows else []
     if void := len(source.rows) - len(source.sound):
-        texts.insert(1, f"That includes {counted(void, 'point')} that a later check made void.")
+        texts.insert(1, f"That includes {counted(void, 'point')} whose reading is void.")
     return texts
 
 
@@ -168,8 +168,8 @@ def _tested(source: Source) -> str:
     when = moment(result["started"])
     if result["ended"] and result["ended"][:10] != result["started"][:10]:
         when += f" to {moment(result['ended'])}"
-    operators = ", ".join(dict.fromkeys(session["operator"] for session in result["sessions"]))
-    who = source.issue.tested_by if source.issue else operators
+    operators = dict.fromkeys(session["operator"] for session in result["sessions"])
+    who = (source.issue and source.issue.tested_by) or ", ".join(filter(None, operators))
     return f"{when}, by {who}" if who else when
 
 

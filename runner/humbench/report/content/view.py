@@ -1,6 +1,7 @@
 """A run as a document: the verdict first, then the results, then the evidence for them."""
 
 from humbench.report.content import evidence, issued, summary
+from humbench.report.content.checks import check_blocks
 from humbench.report.content.comparisons import comparison_blocks
 from humbench.report.content.datasheet import datasheet_blocks
 from humbench.report.content.document import Block, Bullets, Document, Facts, Section
@@ -20,7 +21,7 @@ def run_document(
     source = Source(run, details)
     sections = [
         *_results(source),
-        Section("Calibration", evidence.calibration_blocks(source)),
+        Section("Calibration", [*evidence.calibration_blocks(source), *check_blocks(source)]),
         Section("Wiring", evidence.wiring_blocks(source)),
         Section("Instruments", evidence.instrument_blocks(source)),
         Section("Deviations and remarks", evidence.deviation_blocks(source.result)),

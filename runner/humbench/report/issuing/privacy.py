@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from humbench.parsing.addresses import parse_address
+from humbench.results.result_file import Points
 from humbench.results.stored import StoredRun
 
 ADDRESS, NAME, FILE = "[address]", "[name]", "[file]"
@@ -27,14 +28,16 @@ _FILES = re.compile(
     rf"""(?<![\w/\\])(?:[A-Za-z]:[\\/]|\\\\)(?:[^\\/\n:'"]{{0,64}}[\\/])*{_REST}"""
     rf"""|(?<![\w/])~?/(?:[^/\s:'"][^/\n:'"]{{0,63}}/)+{_REST}"""
 )
-# What a run's own words and figures are kept under. All other text may quote a fault.
-_KEPT = {"points", "calibrations", "floors", "dut", "lot", "methods", "plan", "bench", "sessions"}
-_TEXTS = {"reason", "cause", "step", "text", "problem", "deviations", "warnings"}
+_KEPT = {"calibrations", "floors", "plan", "points", "bench", "sessions"}  # whole, or seen to apart
+_TEXTS = {"reason", "cause", "step", "deviations", "warnings"}  # which may quote a fault
 
 
 def without_private(run: StoredRun) -> StoredRun:
     result, censor = run.result, _Censor(run)
     public = {key: it if key in _KEPT else censor.within(it, key) for key, it in result.items()}
+    public["points"] = points = Points()
+    for index, point in enumerate(result["points"]):
+        points.put(index, censor.within(point) if "reason" in point else point)
     public["hints"] = public["findings"] = []
     public["bench"] = {**result["bench"], "name": censor.known(result["bench"]["name"])}
     public["sessions"] = [_session(session, censor) for session in result["sessions"]]
@@ -47,7 +50,13 @@ def _session(session: Mapping[str, Any], censor: "_Censor") -> dict[str, Any]:
         role: {**each, "resource": None, "identity": censor.known(each["identity"])}
         for role, each in session["instruments"].items()
     }
-    return {**censor.within(session), "operator": "", "computer": "", "instruments": instruments}
+    names = {"operator": session["operator"] * _is_named(session), "computer": ""}
+    return {**censor.within(session), **names, "instruments": instruments}
+
+
+def _is_named(session: Mapping[str, Any]) -> bool:
+    """Unless a person gave the operator's name, it is a login name."""
+    return bool(session.get("operator_named"))
 
 
 class _Censor:
@@ -64,7 +73,10 @@ class _Censor:
         self._words = [
             (_any_of(addresses, roles, re.IGNORECASE), ADDRESS),
             (_any_of(computers, roles, re.IGNORECASE), NAME),
-            (_any_of({it["operator"] for it in sessions}, roles, re.NOFLAG), NAME),
+            (
+                _any_of({it["operator"] for it in sessions if not _is_named(it)}, roles, re.NOFLAG),
+                NAME,
+            ),
         ]
 
     def known(self, text: str) -> str:
