@@ -250,3 +250,16 @@ def test_each_makers_serial_number_is_removed_and_nothing_else(query, reply, kep
     assert after.calls[0].result.endswith(kept)
     assert [each.reply for each in after.calls[1].exchanges] == ["+1.1234E+00", "ADDRESS"]
     assert after.fault == "ADDRESS refused"
+
+
+@pytest.mark.parametrize("transport", ["vxi11", "serial"])
+def test_a_file_from_another_kind_of_link_replays(transport, capsys):
+    if transport == "serial" and sys.platform == "win32":
+        pytest.skip("Windows has no pseudo-terminals")
+    simulation = {"links": {"voltmeter": {"transport": transport}}}
+    with Rig(simulation, {"voltmeter": "fluke-8845a", "oscilloscope": None}) as rig:
+        assert check(rig, capsys, "--save", rig.folder / "check.json")[0] == 0
+        recordings = read_recordings(rig.folder / "check.json")
+    recording = next(each for each in recordings if each.role == "voltmeter")
+    assert recording.link == transport
+    replay(recording, DRIVERS["fluke-8845a"])

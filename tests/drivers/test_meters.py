@@ -80,7 +80,7 @@ def test_34401a_on_a_serial_port():
         os.close(far)
     assert speed == termios.B4800
     assert control & termios.CSTOPB
-    assert model.heard[:2] == ["*IDN?", "SYST:REM"]
+    assert model.heard[:3] == ["\x03", "*IDN?", "SYST:REM"]  # the first is its device clear
     assert connection.clock.now() == 0.2  # which it needs after going remote
 
 
