@@ -6,7 +6,6 @@ from typing import Any
 from humbench.parsing.units import format_quantity
 from humbench.plan.needs import installed_methods
 
-METHOD_LABELS = {"one-db-delta": "1 dB", "differential-voltage": "diff", "sidebands": "side"}
 FLAG_MEANINGS = {
     "near_floor": "within 6 dB of the bench's floor",
     "upper_bound": "the harmonic or sideband figure is only an upper bound",
@@ -14,6 +13,11 @@ FLAG_MEANINGS = {
     "step_differs": "the 1 dB step differed from the calibration's by over 0.5 dB",
     "averaging_loss": "one sweep showed more hum than the average, so the figure is too good",
     "tone_differs": "the tone at 8.6 was off by more than this point's uncertainty",
+    "wrong_line": "the hum repeats at the other line frequency, so the figure is too good",
+    "ground_loop": "mains reached the detector by a ground loop; it may add or cancel",
+    "no_upper_bound": "only three sidebands were read, so the hum may be higher",
+    "unchecked": "the run stopped before the check that should have followed it",
+    "void": "a check after it failed, so the figure does not count",
     "methods_disagree": "the methods differ by more than their uncertainties",
 }
 

@@ -25,6 +25,7 @@ def test_it_calibrates_again_and_measures_only_what_remains():
         assert api.verify(first.folder).differences == []
     assert (first.exit_code, second.exit_code) == (130, 0)
     assert second.points[0] == first.points[0]
+    assert "unchecked" in first.points[0]["flags"]
     assert [event["frequency_hz"] for event in second.named("point")] == [51e6, 52e6]
     assert [event["frequency_hz"] for event in second.named("floor")] == [51e6, 52e6]
     assert len(second.result["calibrations"]) == 2

@@ -155,7 +155,9 @@ def test_a_stations_software_answers_the_prompts():
     assert shown == {"event": "point", **stored, "simulated": True}
     assert stored["hum_db"] == pytest.approx(-52, abs=0.3)
     assert '"answer": "10.00 A"' in journal
-    asked = [{k: v for k, v in event.items() if k != "text"} for event in run.named("prompt")]
+    asked = [
+        {k: v for k, v in event.items() if k not in ("text", "id")} for event in run.named("prompt")
+    ]
     for expected in (
         {"action": "connect", "fixture": "jumper"},
         {"action": "connect", "fixture": "dut", "path": "in>out"},

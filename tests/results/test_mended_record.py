@@ -59,7 +59,7 @@ def test_a_journal_that_was_cut_back_is_refused(home, kept, tmp_path):
     for name in set(LEFT_BEHIND) - {kept}:
         (folder / name).write_bytes(b"") if name == "result.json" else (folder / name).unlink()
     for job in (api.open_run, lambda folder: api.resume(folder, sign=home / "lab.pem")):
-        with pytest.raises(api.BadInput, match=f"behind {kept} by more than a kill explains"):
+        with pytest.raises(api.BadInput, match=f"behind .*{kept}.* by more than a kill explains"):
             job(folder)
 
 

@@ -41,7 +41,12 @@ def make_run(
     """`text` stands wherever a person or an instrument may put words of their own."""
     plan, bench = parse_plan(plan.encode(), "plan.yaml"), parse_bench(BENCH.encode(), "bench.yaml")
     origin = {"file": "plan.yaml", "git_commit": None, "git_uncommitted_changes": None}
-    session = {"operator": text, "computer": "lab-pc", "versions": {"humbench": "0.1.0"}}
+    session = {
+        "operator": text,
+        "operator_named": True,
+        "computer": "lab-pc",
+        "versions": {"humbench": "0.1.0"},
+    }
     session |= {"public_key": None, "simulated": simulated}
     recorder = Recorder.create(folder, plan, bench, session, {"serial": serial, "plan": origin})
     for role, due in (("generator", "2099-01-31"), ("voltmeter", "2001-05-01"), ("supply", None)):
@@ -64,6 +69,12 @@ def make_run(
         taken = _measurement(hum_db(point), traces)
         result = evaluate.evaluate_point(as_stored(taken), point, plan, bench, basis)
         recorder.note({"type": "point", "place": place_of(point), "result": result}, taken)
+    tones = {"tone_v": 0.87, "low_tone_v": 0.92, "vpp_v": 0.0, "generator_dbm": 7.0}
+    tones = Measurement({**STEP, **tones, "attenuation_db": 19.0})
+    check = {"when": "closing", **where, "current_a": None, "failed": None}
+    if not stop:
+        result = evaluate.evaluate_check(tones, plan, bench)
+        recorder.note({"type": "check", **check, "result": result}, tones)
     recorder.release_reserve()
     recorder.end(
         {"type": "end", "stop": stop and {"reason": stop, "exit_code": 3}, "safe_state": []}

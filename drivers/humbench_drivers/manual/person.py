@@ -23,6 +23,10 @@ class ByHand:
     def close(self) -> None:
         """There is no connection."""
 
+    def forget(self) -> None:
+        """It may not have been done, so each setting is asked for again."""
+        self._asked.clear()
+
     def _set(self, quantity: str, value: float | bool, unit: str | None, text: str) -> None:
         if self._asked.get(quantity) == value:
             return

@@ -26,6 +26,10 @@ def percent_to_db(percent: float) -> float:
     return decibels(percent / 100)
 
 
+def other_line_hz(line_hz: float) -> float:
+    return 60.0 if line_hz < 55 else 50.0
+
+
 def step_fraction(step_db: float = 1.0) -> float:
     """The share of the carrier that the step removes (A-7)."""
     return 1 - ratio_of(-step_db)
@@ -63,15 +67,19 @@ def depth_from_sideband(dbc: float) -> float:
     return 2 * ratio_of(dbc)
 
 
-def sideband_bounds_db(sidebands_dbc: Sequence[float]) -> tuple[float, float]:
+def sideband_bounds_db(
+    sidebands_dbc: Sequence[float], *, are_all: bool = True
+) -> tuple[float, float]:
     """The least and the most hum that these harmonics can make, their phases being unknown.
 
     The peak-to-peak is at most the harmonics' sum. It is at least the largest less the rest, and
     at least that of a square wave with the same rms or the same largest harmonic. One sideband
-    gives Appendix 4's figure twice.
+    gives Appendix 4's figure twice. Unless these `are_all`, the rest could cancel the largest.
     """
     depths = [depth_from_sideband(dbc) for dbc in sidebands_dbc]
     most = sum(depths)
     largest = max(depths)
-    least = max(2 * largest - most, math.hypot(*depths) / math.sqrt(2), largest * math.pi / 4)
+    least = max(
+        (2 * largest - most) * are_all, math.hypot(*depths) / math.sqrt(2), largest * math.pi / 4
+    )
     return decibels(modulation_factor(least)), decibels(modulation_factor(most))

@@ -57,10 +57,11 @@ def judge_point(
     verdict = judge(
         round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor
     )
-    if (unaveraged_db := figures.most_db) is not None:
-        # The truth can only be worse than the average, so a fail stands.
-        lost_db = max(unaveraged_db - judged_db, 0.0)
-        budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
-        if verdict == "pass" and judge(unaveraged_db, limit_db, guard_db=guard_db) != "pass":
+    if (most_db := figures.most_db) is not None:
+        # The truth can only be worse than the figure, so a fail stands.
+        if math.isfinite(most_db):
+            lost_db = max(most_db - judged_db, 0.0)
+            budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
+        if verdict == "pass" and judge(most_db, limit_db, guard_db=guard_db) != "pass":
             verdict = "inconclusive"
     return Judgement(judged_db, budget, verdict, flags, guard_db)

@@ -11,6 +11,8 @@ from humbench.sdk import Trace
 Reals = NDArray[np.float64]
 Phasors = NDArray[np.complex128]
 
+# A longer record holds more noise peaks, so every oscilloscope's 50 ms are cut to one width.
+SCREEN_RATE_HZ = 499 / 0.05
 _CYCLE_POINTS = 512
 
 

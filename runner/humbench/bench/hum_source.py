@@ -7,10 +7,10 @@ from typing import Literal, cast
 import numpy as np
 
 from humbench.analysis.line_fit import LINE_TOLERANCE
-from humbench.analysis.signals import cycle_samples, thinned
+from humbench.analysis.signals import SCREEN_RATE_HZ, cycle_samples, thinned
 from humbench.bench.instruments import Instruments
 from humbench.bench.retry import Implausible
-from humbench.bench.watch import Watch
+from humbench.bench.supervisor import Supervisor
 from humbench.plan.model import Plan
 from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
 from humbench.sdk import BenchFault, Measurement, Oscilloscope, ScreenOscilloscope, Sweep, Trace
@@ -25,16 +25,15 @@ _MOST_WIDENINGS = 3
 _MOST_DRIFT_WAITS = 8
 _DRIFT_SHARE = 0.15
 _RECORD_RATE_HZ = 25_000
-# A longer record holds more noise peaks, so every oscilloscope's is cut to one screen's width.
-_SCREEN_RATE_HZ = 499 / HUM_WINDOW_S
+_MOST_ON_A_SCREEN_V = 100.0
 _FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
 
 
 class HumSource:
-    def __init__(self, plan: Plan, instruments: Instruments, watch: Watch) -> None:
-        self._plan, self._instruments, self._watch = plan, instruments, watch
+    def __init__(self, plan: Plan, instruments: Instruments, supervisor: Supervisor) -> None:
+        self._plan, self._instruments, self._supervisor = plan, instruments, supervisor
         self._peaks_v = dict.fromkeys(
-            ("hum", "reference"), _FIRST_SPAN_V * instruments.bench.preamp_gain
+            ("hum", "reference", "check", "pickup"), _FIRST_SPAN_V * instruments.bench.preamp_gain
         )
         self._smallest_v = 0.0
         self._steady = False  # whether the last ranging of the hum had nothing to change
@@ -43,21 +42,15 @@ class HumSource:
     def gives_traces(self) -> bool:
         return isinstance(self._instruments["oscilloscope"], Oscilloscope)
 
-    def hum(self, into: Measurement, reading: Literal["vpp_v", "vhum_v"]) -> None:
-        plan = self._plan
-        if not self.gives_traces:
-            into.readings[reading] = self._read_screen(
-                Sweep("line", HUM_WINDOW_S, 0, plan.averages)
-            )
-            return
-        acquire = self._recorded if plan.acquisition == "fast" else self._averaged
+    def hum(self, into: Measurement) -> None:
+        acquire = self._averaged if self._plan.acquisition == "standard" else self._recorded
         into.traces["hum_sweep"], into.traces["hum"] = acquire()
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:
         """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""
         sweep = Sweep("tone", TONE_WINDOW_S, 0, self._plan.averages)
         if not self.gives_traces:
-            into.readings["vref_v"] = self._read_screen(sweep)
+            into.readings["vref_v"] = self.read_screen("tone", TONE_WINDOW_S, sweep.averages)
             return
         single = into.traces["reference_sweep"] = self.ranged("reference")
         if averaged:
@@ -66,22 +59,32 @@ class HumSource:
             into.traces["reference"] = self._unclipped(sweep, self._average)
             _require_within(into.traces["reference"], single)
 
+    def read_screen(
+        self, trigger: Literal["line", "tone"], window_s: float, averages: int
+    ) -> float:
+        screen = cast(ScreenOscilloscope, self._instruments["oscilloscope"])
+        volts = screen.read_peak_to_peak(Sweep(trigger, window_s, 0, averages))
+        if not 0 < volts < _MOST_ON_A_SCREEN_V:
+            raise Implausible(f"The trace cannot be {volts:g} V from peak to peak.")
+        return volts
+
     def read_period(self) -> float:
         return cast(ScreenOscilloscope, self._instruments["oscilloscope"]).read_period()
 
-    def ranged(self, signal: str) -> Trace:
+    def ranged(self, signal: str, window_s: float = HUM_WINDOW_S) -> Trace:
         """An unaveraged sweep that is settled and fills the screen, from the last range on."""
-        drift_waits = 0
+        # A slow tone passes for drift, and its fit allows for one anyway.
+        drift_waits = _MOST_DRIFT_WAITS * (signal == "check")
         for sweeps in range(_MOST_SWEEPS):
             asked_v = self._peaks_v[signal]
-            trace = self._take(Sweep("line", HUM_WINDOW_S, asked_v))
+            trace = self._take(Sweep("line", window_s, asked_v))
             if trace.peak_v > _COARSEST_RANGE_STEP * asked_v:
                 self._smallest_v = trace.peak_v
             if trace.clipped:
                 self._peaks_v[signal] = 4 * trace.peak_v
             elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
                 drift_waits += 1
-                self._watch.pause(min(0.025 * 2**drift_waits, 2.0))
+                self._supervisor.pause(min(0.025 * 2**drift_waits, 2.0))
             elif not self._fills_the_screen(trace):
                 self._peaks_v[signal] = trace.peak_v * max(_fill(trace), 0.02) / _AIM
             else:
@@ -98,7 +101,7 @@ class HumSource:
         sweep = Sweep("line", HUM_WINDOW_S, self._peaks_v["hum"], self._plan.averages)
         average = self._unclipped(sweep, self._average)
         _require_within(average, single)
-        return single, thinned(average, _SCREEN_RATE_HZ)
+        return single, thinned(average, SCREEN_RATE_HZ)
 
     def _recorded(self) -> tuple[Trace, Trace]:
         """While the range holds, a record's own start serves as its ranging sweep."""
@@ -161,7 +164,7 @@ class HumSource:
         oscilloscope: Oscilloscope = self._instruments["oscilloscope"]
         oscilloscope.start(sweep)
         # The power side is watched while the oscilloscope works. It cannot finish sooner.
-        self._watch.pause(0.9 * sweep.window_s * sweep.averages)
+        self._supervisor.pause(0.9 * sweep.window_s * sweep.averages)
         trace = oscilloscope.finish()
         spans_s = trace.volts.size * trace.interval_s
         if not (
@@ -169,12 +172,6 @@ class HumSource:
         ):
             raise Implausible("The oscilloscope gave a trace that is short or not numbers.")
         return trace
-
-    def _read_screen(self, sweep: Sweep) -> float:
-        volts = cast(ScreenOscilloscope, self._instruments["oscilloscope"]).read_peak_to_peak(sweep)
-        if not volts > 0:
-            raise Implausible("A peak-to-peak reading must be above zero.")
-        return volts
 
 
 def _fill(trace: Trace) -> float:

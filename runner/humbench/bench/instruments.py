@@ -1,7 +1,8 @@
 """The bench's instruments by role: finding their drivers, connecting and reconnecting."""
 
 import contextlib
-from collections.abc import Collection, Mapping
+import threading
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -9,9 +10,11 @@ from humbench import sdk
 from humbench.plan.model import Bench
 from humbench.plugins import installed_plugins
 from humbench.sdk import Connection, Doubtful, InstrumentFault, WrongInstrument
+from humbench.sdk.faults import Unreachable
 
 MANUAL = "manual"
 AUTO = "auto"
+HEAD_START_S = 0.5  # how long one instrument may delay the next
 
 
 class Instruments:
@@ -29,6 +32,8 @@ class Instruments:
         self.drivers = {role: bench.instruments[role].driver for role in self.roles}
         self.identities: dict[str, str] = {}
         self.connected: set[str] = set()
+        self.unreachable: dict[str, str] = {}  # the cause, for each that never answered
+        self.locks = {role: threading.RLock() for role in self.roles}
         self._drivers_by_role: dict[str, sdk.Instrument] = {}
         self._connections = {
             role: replace(
@@ -49,6 +54,7 @@ class Instruments:
         return self.drivers.get(role) == MANUAL
 
     def is_programmable(self, role: str) -> bool:
+        """Whether it can be set, read and polled without a person."""
         return role in self.drivers and not self.is_manual(role)
 
     def resource(self, role: str) -> str:
@@ -74,10 +80,32 @@ class Instruments:
             if role in roles and role in self.connected:
                 self[role].confirm()
 
+    def forget(self, role: str) -> None:
+        """Have a person asked for every setting again."""
+        if self.is_manual(role):
+            self[role].forget()
+
+    @contextlib.contextmanager
+    def seized(self, role: str) -> Iterator[None]:
+        """Take an instrument from whichever thread has it, even one that is stuck."""
+        lock = self.locks[role]
+        if not (locked := lock.acquire(timeout=HEAD_START_S / 2)):
+            self.disconnect(role)
+            locked = lock.acquire(timeout=HEAD_START_S)
+        try:
+            yield
+        finally:
+            if locked:
+                lock.release()
+
+    def disconnect(self, role: str) -> None:
+        self.connected.discard(role)
+        with contextlib.suppress(Exception):
+            self[role].close()
+
     def close(self) -> None:
-        for instrument in self._drivers_by_role.values():
-            with contextlib.suppress(Exception):
-                instrument.close()
+        for role in self.roles:
+            self.disconnect(role)
 
     def fault(
         self, role: str, problem: str, kind: type[InstrumentFault], advice: str = ""
@@ -130,6 +158,8 @@ class Instruments:
                 identity = instrument.connect()
             except InstrumentFault as fault:
                 instrument.close()
+                if isinstance(fault, Unreachable):
+                    raise
                 faults.append(fault)
             else:
                 self.drivers[role], self._drivers_by_role[role] = name, instrument
@@ -139,3 +169,20 @@ class Instruments:
             raise faults[0]
         seen = f": it {answered[0].problem}" if answered else ""
         raise self.fault(role, f"no installed driver knows this instrument{seen}", WrongInstrument)
+
+
+def one_after_another(
+    roles: Sequence[str], job: Callable[[str], None]
+) -> dict[str, threading.Thread]:
+    """Do the job for each role in turn, but leave behind one that takes its time."""
+    workers = {}
+    for role in roles:
+        worker = threading.Thread(target=job, args=(role,), daemon=True)
+        try:
+            worker.start()
+        except RuntimeError:  # no thread to be had
+            job(role)
+        else:
+            worker.join(HEAD_START_S)
+            workers[role] = worker
+    return workers

@@ -1,39 +1,57 @@
 """Everything that a clause of the procedure works with."""
 
-from typing import Any, cast
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import TypeVar, cast
 
 from humbench.bench.chamber import ChamberControl
 from humbench.bench.hum_source import HumSource
-from humbench.bench.instruments import Instruments
-from humbench.bench.logbook import Logbook
+from humbench.bench.opening import OpenBench
 from humbench.bench.power import Power
-from humbench.bench.prompts import Prompter
-from humbench.bench.retry import Retrier
+from humbench.bench.retry import Final, Retrier
 from humbench.bench.rf import Rf
-from humbench.bench.watch import Watch
+from humbench.bench.supervisor import Supervisor
+from humbench.bench.waits import Wait
 from humbench.bench.windows import input_dbmv
 from humbench.plan.model import Plan
-from humbench.sdk import Measurement
+from humbench.sdk import BenchFault, Doubtful, Measurement
+from humbench.sdk.methods import Readings
 
-_RF_ROLES = ("generator", "attenuator", "voltmeter", "oscilloscope", "switch", "spectrum_analyzer")
+Value = TypeVar("Value")
+
+RF_ROLES = ("generator", "attenuator", "voltmeter", "oscilloscope", "switch", "spectrum_analyzer")
 
 
 class LiveBench:
-    def __init__(
-        self, plan: Plan, instruments: Instruments, prompter: Prompter, logbook: Logbook
-    ) -> None:
-        self.plan, self.bench = plan, instruments.bench
-        self.instruments, self.prompter, self.logbook = instruments, prompter, logbook
-        self.retrier = Retrier(instruments, logbook)
-        self.attempt = self.retrier.attempt
-        self.watch = Watch(plan, instruments, self.retrier, logbook)
-        self.power = Power(plan, instruments, self.retrier, self.watch)
-        self.climate = ChamberControl(plan, instruments, self.retrier, self.watch)
-        self.rf = Rf(instruments, self.retrier, logbook)
-        self.scope = HumSource(plan, instruments, self.watch)
+    def __init__(self, plan: Plan, opened: OpenBench) -> None:
+        instruments, logbook = opened.instruments, opened.logbook
+        self.plan, self.bench, self.clock = plan, instruments.bench, instruments.clock
+        self.instruments, self.prompter, self.logbook = instruments, opened.prompter, logbook
+        self.supervisor = supervisor = Supervisor(plan, instruments, logbook, opened.stop_request)
+        self.power = Power(plan, instruments, supervisor)
+        self.chamber = ChamberControl(plan, instruments, supervisor, self.wait)
+        self.rf = Rf(instruments, logbook, supervisor)
+        self.scope = HumSource(plan, instruments, supervisor)
+        self._retrier = Retrier(instruments, logbook, RF_ROLES, self.rf.restore, supervisor.pause)
+
+    def attempt(self, step: str, action: Callable[[], Value]) -> Value:
+        """Do a step on the RF side, again if need be. It must be safe to repeat from its start."""
+
+        def watched() -> Value:
+            try:
+                return action()
+            except BenchFault as fault:
+                if not isinstance(fault, Doubtful | Final):
+                    self.supervisor.look()  # a dead supply also reads as too little signal
+                raise
+
+        return self._retrier.attempt(step, watched)
+
+    def wait(self, reason: str) -> Wait:
+        return Wait(self.supervisor, self.logbook, self.clock, reason)
 
     def settle(self) -> None:
-        self.watch.pause(self.rf.changed_s + self.bench.settle_s - self.instruments.clock.now())
+        self.supervisor.pause(self.rf.changed_s + self.bench.settle_s - self.clock.now())
 
     def new_measurement(self, va: float) -> Measurement:
         """Begin a measurement at the level that has just been set."""
@@ -48,9 +66,7 @@ class LiveBench:
 
     def vouch_for(self, measurement: Measurement) -> None:
         """A reading counts only if every instrument still stands as it was set."""
-        self.instruments.confirm(_RF_ROLES)
-        self.watch.check()
-        conditions = vars(self.watch.conditions)
-        measurement.readings.update(
-            cast(Any, {k: v for k, v in conditions.items() if v is not None})
-        )
+        self.instruments.confirm(RF_ROLES)
+        self.supervisor.look()
+        known = {k: v for k, v in asdict(self.supervisor.conditions).items() if v is not None}
+        measurement.readings.update(cast(Readings, known))

@@ -40,8 +40,9 @@ class Locks:
         if key in self._held:
             return
         try:
-            name = hashlib.sha256(os.fsencode(key)).hexdigest()[:32]
-            lock = FileLock(_lock_folder() / name, mode=0o666, thread_local=False)
+            lock = FileLock(
+                shared_folder("humbench-locks") / _name(key), mode=0o666, thread_local=False
+            )
             lock.acquire(timeout=0)
         except Timeout:
             raise BenchFault(
@@ -52,6 +53,15 @@ class Locks:
         self._held[key] = lock
 
 
+def address_name(resource: str) -> str:
+    """A file's name for an instrument, however its address is written."""
+    return _name(_address_key(resource))
+
+
+def _name(key: str) -> str:
+    return hashlib.sha256(os.fsencode(key)).hexdigest()[:32]
+
+
 def _address_key(resource: str) -> str:
     address = parse_address(resource)
     if address.device.startswith("/"):  # a serial port has several names
@@ -59,10 +69,10 @@ def _address_key(resource: str) -> str:
     return repr(address)
 
 
-def _lock_folder() -> Path:
+def shared_folder(name: str) -> Path:
     """The same for every user of the computer, which the usual temporary folder is not."""
     shared = Path(os.environ.get("PROGRAMDATA", "/tmp"))
-    folder = (shared if shared.is_dir() else Path(tempfile.gettempdir())) / "humbench-locks"
+    folder = (shared if shared.is_dir() else Path(tempfile.gettempdir())) / name
     with contextlib.suppress(FileExistsError):
         folder.mkdir()
         folder.chmod(0o777)

@@ -1,6 +1,6 @@
 """After a doubtful exchange: reconnect, restore the settings, and do the step again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from humbench.bench.instruments import Instruments
@@ -10,7 +10,6 @@ from humbench.sdk import BenchFault, Doubtful
 Value = TypeVar("Value")
 
 _PAUSES_S = (0.2, 1.0, 3.0)  # before each further try
-_MEASURING_ROLES = ("generator", "attenuator", "voltmeter", "oscilloscope", "spectrum_analyzer")
 
 
 class Implausible(BenchFault):
@@ -21,21 +20,38 @@ class Final(BenchFault):
     """A fault that stops the run at once, with no further exchange to look into it."""
 
 
+class Tripped(Final):
+    """Power or temperature is out of bounds, or can no longer be watched."""
+
+
 class Retrier:
-    def __init__(self, instruments: Instruments, logbook: Logbook) -> None:
-        self.restorers: dict[str, Callable[[], None]] = {}  # by role
-        self._instruments = instruments
-        self._logbook = logbook
-        self._suspects: list[str] = []
+    """For the instruments of `roles`. `restore` gives one its settings back."""
+
+    def __init__(
+        self,
+        instruments: Instruments,
+        logbook: Logbook,
+        roles: Sequence[str],
+        restore: Callable[[str], None],
+        pause: Callable[[float], None],
+    ) -> None:
+        self.doubts = 0
+        self._instruments, self._logbook = instruments, logbook
+        self._roles, self._restore, self._pause = roles, restore, pause
+        self._suspects: dict[str, None] = {}
 
     def attempt(self, step: str, action: Callable[[], Value]) -> Value:
         """`action` must be safe to repeat from its start."""
-        for pause_s in _PAUSES_S:
+        for tries, pause_s in enumerate(_PAUSES_S):
             try:
                 return self._once(action)
             except (Doubtful, Implausible) as fault:
+                self._logbook.guard.check()  # a trip, or the safe state, explains it better
                 self.suspect(step, fault)
-                self._instruments.clock.sleep(pause_s)
+                self._pause(pause_s)
+                if tries:  # a slip of the finger would be over by now
+                    for role in self._suspects:
+                        self._instruments.forget(role)
         try:
             return self._once(action)
         except (Doubtful, Implausible) as fault:
@@ -43,25 +59,24 @@ class Retrier:
 
     def suspect(self, step: str, fault: BenchFault) -> None:
         """Put the fault on the record, and have its instruments reconnected before the next try."""
-        roles = [fault.role] if isinstance(fault, Doubtful) else _MEASURING_ROLES
-        for role in roles:
-            if role in self._instruments.roles and role not in self._suspects:
-                self._suspects.append(role)
+        self.doubts += 1
+        roles = [fault.role] if isinstance(fault, Doubtful) else self._roles
+        self._suspects |= dict.fromkeys(role for role in roles if role in self._instruments.roles)
         self._logbook.note({"type": "retry", "step": step, "cause": str(fault)})
         self._logbook.emit({"event": "retry", "step": step, "cause": str(fault)})
 
     def _once(self, action: Callable[[], Value]) -> Value:
+        self._logbook.guard.check()
         for role in list(self._suspects):
             self._instruments.connect(role)
             self._instruments[role].prepare()
-            if restore := self.restorers.get(role):
-                restore()
-            self._suspects.remove(role)
+            self._restore(role)
+            del self._suspects[role]
         try:
             return action()
         except (Doubtful, Final):
             raise
         except BenchFault:
             # An instrument that has quietly reset makes the others look faulty.
-            self._instruments.confirm(self._instruments.roles)
+            self._instruments.confirm(self._roles)
             raise

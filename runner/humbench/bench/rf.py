@@ -9,10 +9,11 @@ from itertools import islice
 from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ, decibels
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
-from humbench.bench.retry import Retrier
+from humbench.bench.safe_state import switch_off
+from humbench.bench.supervisor import ROLES, Supervisor
 from humbench.bench.windows import Window
 from humbench.parsing.units import format_quantity
-from humbench.sdk import BenchFault, Doubtful
+from humbench.sdk import BenchFault
 
 _MOST_STEPS = 40
 _TOLERANCE = 0.003
@@ -26,7 +27,7 @@ _DEAD_V = 0.005
 
 
 class Rf:
-    def __init__(self, instruments: Instruments, retrier: Retrier, logbook: Logbook) -> None:
+    def __init__(self, instruments: Instruments, logbook: Logbook, supervisor: Supervisor) -> None:
         self.drop_v = 0.2  # envelope less detector voltage; a guess until 8.5 has measured it
         self.frequency_hz: float | None = None
         self.dbm = 0.0
@@ -37,7 +38,8 @@ class Rf:
         self._on = False
         self._levelled: dict[tuple[float, float], float] = {}  # by frequency and attenuation
         self._resume_dbm: float | None = None
-        retrier.restorers.update(generator=self._restore, attenuator=self._restore_attenuator)
+        self._position: int | None = None
+        self._supervisor = supervisor
 
     def enter(self, window: Window, first_attenuation_db: float) -> None:
         """Begin on a new path, from a level too low to overdrive the DUT or the detector."""
@@ -74,19 +76,37 @@ class Rf:
         self._set_level(start)
         if not self._on:
             generator.set_output(True)
-            self._on = True
+            self._on, self.changed_s = True, self._instruments.clock.now()
 
     def off(self) -> None:
-        self._on = False
-        self._instruments.generator.set_output(False)
-        if self._instruments.generator.output_is_on():
-            raise self._instruments.fault("generator", "is still on", Doubtful)
+        if self._on:
+            self._on, self.changed_s = False, self._instruments.clock.now()
+        switch_off(self._instruments, "generator")
+
+    def select(self, position: int | None) -> None:
+        """Of the RF switch. None leaves it where it is."""
+        self._position = position or self._position
+        if self._position:
+            self._instruments["switch"].select(self._position)
+
+    def restore(self, role: str) -> None:
+        """After a reconnection. The step is done again from `tune`, from a low level."""
+        if role == "attenuator":
+            self._restore_attenuator()
+        elif role == "switch":
+            self.select(None)
+        elif role == "generator":
+            self._on = False
+            self._levelled.clear()
+            if self._resume_dbm is not None:
+                self._resume_dbm = min(self.dbm, self._window.aim) - _START_BELOW_DB
 
     def level_to(self, target_v: float, *, may_stay_low: bool = False) -> float:
         """Bring the detector to just under this magnitude, and return the signed reading."""
         near_tries = 0
         self._set_level(self.dbm)  # the window may have moved below it
         for _ in range(_MOST_STEPS):
+            self._supervisor.tick()
             reading = self._instruments.voltmeter.read()
             volts, window = abs(reading), self._window
             tolerance = _TOLERANCE if near_tries < _FINE_TRIES else _COARSE_TOLERANCE
@@ -118,9 +138,12 @@ class Rf:
     @contextlib.contextmanager
     def modulated(self, rate_hz: float = REFERENCE_TONE_HZ) -> Iterator[None]:
         """After a fault the tone is left to `tune` or to the shutdown."""
-        self._instruments.generator.start_am(REFERENCE_DEPTH, rate_hz)
+        self.modulate(rate_hz)
         yield
         self._instruments.generator.stop_am()
+
+    def modulate(self, rate_hz: float) -> None:
+        self._instruments.generator.start_am(REFERENCE_DEPTH, rate_hz)
 
     def _place(self, hz: float | None) -> tuple[float, float]:
         return hz or 0.0, self.attenuation_db or 0.0
@@ -154,7 +177,8 @@ class Rf:
         new_db = _on_step(old_db + change_db, step_db, most_db)
         if need_more_signal:
             # A reset generator or a dead supply also reads as too little signal.
-            self._instruments.confirm(self._instruments.roles)
+            self._instruments.confirm(set(self._instruments.roles) - set(ROLES))
+            self._supervisor.look()
         if new_db == old_db:
             self._widen(wanted, volts)
             return
@@ -177,13 +201,6 @@ class Rf:
             self._window = replace(window, high=window.ceiling)
         else:
             raise BenchFault(_out_of_reach(at, wanted - self.dbm, volts))
-
-    def _restore(self) -> None:
-        """The step is done again from `tune`, which comes up from a low level."""
-        self._on = False
-        self._levelled.clear()
-        if self._resume_dbm is not None:
-            self._resume_dbm = min(self.dbm, self._window.aim) - _START_BELOW_DB
 
     def _restore_attenuator(self) -> None:
         if self.attenuation_db is not None:

@@ -83,7 +83,7 @@ def _find_carrier(live: LiveBench) -> tuple[float, float]:
 def _sweep(
     live: LiveBench, center_hz: float, span_hz: float, resolution_hz: float, reference_dbm: float
 ) -> Spectrum:
-    live.watch.tick()
+    live.supervisor.tick()
     analyzer = live.instruments["spectrum_analyzer"]
     spectrum: Spectrum = analyzer.sweep(center_hz, span_hz, resolution_hz, reference_dbm)
     if not sidebands.carrier_to_noise_db(spectrum) >= _LEAST_CARRIER_TO_NOISE_DB:

@@ -1,8 +1,6 @@
 """What the commands that drive a bench share: their flags, their frontend and their last words."""
 
 import argparse
-import contextlib
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +11,7 @@ from humbench.errors import Exit
 if TYPE_CHECKING:
     from humbench.bench.opening import Frontend
     from humbench.procedure.session import Outcome, Session
+    from humbench.sdk import Event
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
@@ -22,11 +21,13 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
 def add_session_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--operator", metavar="NAME", help="who attends (default: your login)")
     parser.add_argument("--sign", type=Path, metavar="KEY", help="an Ed25519 private key's file")
+    parser.add_argument("--db", metavar="URL", help="an index to add the sealed run to")
     add_json_flag(parser)
 
 
 def frontend(*, as_json: bool) -> "Frontend":
-    from humbench.bench.opening import Frontend
+    """For a command that asks nothing, and has no power on."""
+    from humbench.bench.frontend import Frontend
     from humbench.cli.console.json_events import print_event
     from humbench.cli.console.live import LiveConsole
     from humbench.cli.console.stdin_answers import StdinAnswers
@@ -48,24 +49,33 @@ def at_the_bench(work: Callable[[], int]) -> int:
 
 def attend(arguments: argparse.Namespace, conduct: "Callable[[Session], Outcome]") -> int:
     from humbench.attending import make_session
+    from humbench.cli.console.attendant import Attendant
+    from humbench.results.index.feed import IndexFeed
 
-    session = make_session(frontend(as_json=arguments.json), arguments.operator, arguments.sign)
+    attendant = Attendant(as_json=arguments.json)
+    session = make_session(attendant.frontend, arguments.operator, arguments.sign)
+    feed = IndexFeed(arguments.db) if arguments.db else None
 
     def work() -> int:
         outcome = conduct(session)
-        try:
+        if feed:
+            feed.add(outcome.folder)
+        trouble = feed and feed.close()
+
+        def last_words() -> None:
+            if trouble:
+                print(trouble, file=sys.stderr)
             if not arguments.json:
-                _show(outcome)
-            sys.stdout.flush()
-        except OSError:  # the reader has gone; the exit code still tells how the run ended
-            with contextlib.suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return outcome.exit_code
+                _show(outcome, attendant.alarms)
+
+        return attendant.finish(outcome.exit_code, last_words)
 
     return at_the_bench(work)
 
 
-def _show(outcome: "Outcome") -> None:
+def _show(outcome: "Outcome", alarms: "list[Event]") -> None:
+    """Why it stopped, and what may be live, come last, so that they stay on the screen."""
+    from humbench.cli.console.alarm import show_alarm
     from humbench.cli.console.summary import show_summary
     from humbench.cli.console.terminal import make_console, plain
     from humbench.record.layout import REPORT
@@ -81,3 +91,5 @@ def _show(outcome: "Outcome") -> None:
         lines.append(f"To continue: humbench resume {quoted}")
     for line in lines:
         console.print(plain(line), soft_wrap=True)
+    for event in sorted(alarms, key=lambda event: event["event"] == "safe_state"):
+        show_alarm(event, console)

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, metavar="DIR", help="the run folder (default: in runs/)"
     )
     add_json_flag(parser)
-    parser.set_defaults(operator=None, sign=None)
+    parser.set_defaults(operator=None, sign=None, db=None)
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -5,7 +5,7 @@ Exits 3 if a programmable instrument could not be confirmed.
 
 import argparse
 
-from humbench.cli.attend import add_json_flag, at_the_bench, frontend
+from humbench.cli.attend import add_json_flag, at_the_bench
 from humbench.errors import Exit
 
 EXAMPLES = ["humbench off bench.yaml"]
@@ -17,10 +17,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from humbench.cli.console.attendant import Attendant
     from humbench.plan.files import read_bench
     from humbench.procedure.switch_off import switch_off
 
     # Drivers' names go unchecked: a missing one must not keep the others from switching off.
     bench = read_bench(arguments.bench)
-    attending = frontend(as_json=arguments.json)
-    return at_the_bench(lambda: Exit.OK if switch_off(bench, attending) else Exit.BENCH_FAULT)
+    attendant = Attendant(as_json=arguments.json)
+
+    def work() -> int:
+        is_safe = switch_off(bench, attendant.frontend)
+        return attendant.finish(Exit.OK if is_safe else Exit.BENCH_FAULT)
+
+    return at_the_bench(work)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from humbench.analysis import formulas, uncertainty
-from humbench.analysis.figures import add_harmonics, read_hum
+from humbench.analysis.figures import add_harmonics, add_screen_loss, read_hum
 from humbench.analysis.formulas import decibels
 from humbench.analysis.tone import measure_tone, tone_gain
 from humbench.sdk import Figures, Measurement, Method, MethodBench, Setup
@@ -44,6 +44,7 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
         figures.biases_db["reference"] = leak_db
         filter_db = -decibels(tone_gain(bench.filter))
         add_harmonics(figures, measurement, bench, hum, tone.amplitude_v / depth, filter_db)
+    add_screen_loss(figures, readings["vhum_v"])
     return figures
 
 

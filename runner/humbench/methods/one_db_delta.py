@@ -1,7 +1,7 @@
 """Clause 9: the hum against the carrier, which a 1 dB step measures."""
 
 from humbench.analysis import formulas, uncertainty
-from humbench.analysis.figures import add_harmonics, read_hum
+from humbench.analysis.figures import add_harmonics, add_screen_loss, read_hum
 from humbench.analysis.formulas import decibels
 from humbench.sdk import Figures, Measurement, Method, MethodBench, Setup
 
@@ -34,6 +34,7 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
     if hum:
         carrier_v = formulas.carrier_volts(va, vb, bench.step_db) * bench.preamp_gain
         add_harmonics(figures, measurement, bench, hum, carrier_v, 0.0)
+    add_screen_loss(figures, readings["vpp_v"])
     return figures
 
 

@@ -4,17 +4,19 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from humbench.bench.instruments import MANUAL, Instruments
+from humbench.bench.instruments import MANUAL, Instruments, one_after_another
 from humbench.bench.live import LiveBench
 from humbench.bench.opening import OpenBench
 from humbench.bench.retry import Final
 from humbench.bench.safe_state import ORDER, make_safe
+from humbench.bench.supervisor import ROLES
 from humbench.bench.windows import generator_dbm
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import required_roles
 from humbench.sdk import SIMULATED_MARK, OutOfRange, WrongInstrument
 from humbench.sdk.events import InstrumentFacts, Safety
+from humbench.sdk.faults import Unreachable
 
 
 def working_roles(plan: Plan, bench: Bench) -> set[str]:
@@ -37,11 +39,18 @@ def bring_up(opened: OpenBench, live: LiveBench, known: Mapping[str, Mapping[str
     instruments, plan = opened.instruments, live.plan
     idle = idle_outputs(plan, instruments.bench)
     _require_safe(opened, make_safe(instruments, opened.logbook), idle)
-    for role in instruments.roles:
-        if role not in idle:
-            live.attempt(f"connecting to the {role}", partial(_prepare, instruments, role))
-            _introduce(opened, role, known.get(role))
+    working = [role for role in instruments.roles if role not in idle]
+    _require_present(instruments, working)
+    for role in working:
+        attempt = partial(live.supervisor.use, role) if role in ROLES else live.attempt
+        attempt(f"connecting to the {role}", partial(_prepare, instruments, role))
+        _introduce(opened, role, known.get(role))
     _require_reach(plan, instruments)
+    if instruments.is_programmable("switch"):
+        for position in dict.fromkeys(
+            live.bench.switch_ports.get(path.to_port) for path in plan.paths
+        ):
+            live.attempt("trying the switch", partial(live.rf.select, position))
 
 
 def describe(instruments: Instruments, role: str) -> InstrumentFacts:
@@ -50,19 +59,44 @@ def describe(instruments: Instruments, role: str) -> InstrumentFacts:
         "driver": instruments.drivers.get(role, MANUAL),
         "resource": instruments.resource(role) or None,
         "identity": instruments.identities.get(role),
+        "declared_identity": instruments.bench.instruments[role].identity,
         "calibration_due": due.isoformat() if due else None,
     }
 
 
 def _require_safe(opened: OpenBench, outcomes: list[Safety], idle: set[str]) -> None:
     opened.logbook.note({"type": "safe_state", "outcomes": outcomes})
+    causes = []
     for outcome in outcomes:
         if outcome["state"] == "unconfirmed" and outcome["role"] in idle:
             opened.instruments.roles.remove(outcome["role"])
             role, duty, cause = outcome["role"], outcome["duty"], outcome["cause"]
             opened.logbook.find("idle_unreachable", role=role, duty=duty, cause=cause)
         elif outcome["state"] == "unconfirmed":
-            raise Final(f"The {outcome['role']} cannot be made safe. {outcome['cause']}")
+            causes.append(f"The {outcome['role']} cannot be made safe. {outcome['cause']}")
+    if causes:
+        raise Final("\n".join(causes))
+
+
+def _require_present(instruments: Instruments, roles: list[str]) -> None:
+    """Name every instrument that is off or absent, at once. Other faults get their retries."""
+
+    def connect(role: str) -> None:
+        try:
+            instruments.connect(role)
+        except Unreachable as fault:
+            absent[role] = fault
+        except Exception:
+            instruments.disconnect(role)
+
+    absent: dict[str, Unreachable] = {}
+    new = [
+        it for it in roles if instruments.is_programmable(it) and it not in instruments.connected
+    ]
+    for worker in one_after_another(new, connect).values():
+        worker.join()
+    if absent:
+        raise Final("\n".join(map(str, absent.values()))) from next(iter(absent.values()))
 
 
 def _prepare(instruments: Instruments, role: str) -> None:

@@ -1,26 +1,27 @@
 """8.4 to 8.7: set the levels, find the calibration voltage, prove it, and measure the floor."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from humbench.analysis.formulas import CALIBRATION_STEP_V, step_fraction
+from humbench.analysis.formulas import CALIBRATION_STEP_V, REFERENCE_DEPTH, decibels, step_fraction
 from humbench.analysis.judging import Floor
 from humbench.analysis.tone_check import check_tone
 from humbench.bench import spectrum
-from humbench.bench.live import LiveBench
+from humbench.bench.live import RF_ROLES, LiveBench
 from humbench.bench.retry import Final
 from humbench.methods import one_db_delta
-from humbench.plan.model import Plan, Point, SignalPath
+from humbench.plan.model import Point, SignalPath
 from humbench.plan.needs import methods_using
-from humbench.plan.timing import floor_places
-from humbench.plan.wiring import jumper_is_powered
+from humbench.plan.timing import HUM_WINDOW_S, method_seconds
+from humbench.procedure.checks import Checker, Fixture, Tones
 from humbench.procedure.diagnosis import floor_fault, tone_fault
 from humbench.procedure.fixtures import Fixtures, middle_frequency
-from humbench.procedure.measuring import Detector, Meter, evaluated
+from humbench.procedure.measuring import OTHER_FREQUENCY_DB, Detector, Meter, evaluated
 from humbench.procedure.progress import Progress
 from humbench.results.format2 import evaluate
 from humbench.results.format2.evaluate import Basis
+from humbench.results.format2.records import CalibrationResult, FloorResult
 from humbench.sdk import BenchFault
 
 OPERATING_POINT_V = 0.9  # 8.4.4
@@ -28,6 +29,7 @@ _STEP_TOLERANCE_V = 0.001
 _LOOSE_STEP_TOLERANCE_V = 0.002
 _MOST_SEARCH_STEPS = 10
 _CREDIBLE_V = (0.2, 3.0)
+_FILTER_TOLERANCE_DB = 2.0  # between the two tones, against the declared filter
 
 FloorPlace = tuple[float | None, float]  # current and frequency
 
@@ -39,40 +41,91 @@ class Calibration:
     am_depth: float | None  # as a spectrum analyzer measured it at 8.6
     depths: Mapping[float, float | None]  # the same, by frequency
     floors: Mapping[FloorPlace, Floor]
+    noise_v: float  # in one sweep, where a person reads the screen
+    tones: Mapping[float, Tones]  # by the frequency of a path's checks
+    fixtures: Mapping[str, Fixture]  # by path
+    jumper_db: Mapping[float, float]  # its gain, by frequency
+    expires_s: float  # on the bench's clock
 
-    def basis(self, plan: Plan, point: Point) -> Basis:
-        amps = point.current_a if jumper_is_powered(plan.dut) else None
-        floor = self.floors[amps, point.frequency_hz]
-        return Basis(floor, self.tone_error_db, self.depths.get(point.frequency_hz))
+    def basis(self, point: Point, floor: Floor, pickup_db: float | None) -> Basis:
+        return Basis(floor, self.tone_error_db, self.depths.get(point.frequency_hz), pickup_db)
 
 
 def calibrate(
-    live: LiveBench, fixtures: Fixtures, progress: Progress, points: Sequence[Point]
+    live: LiveBench,
+    fixtures: Fixtures,
+    progress: Progress,
+    paths: Sequence[SignalPath],
+    places: Sequence[FloorPlace],
 ) -> Calibration:
-    """On the first point's path, and then through the jumper wherever there is a point."""
-    path = next(path for path in live.plan.paths if path.name == points[0].path)
-    hz = middle_frequency(path)
+    """On the first of these paths, and then through the jumper at each place."""
+    plan, path, hz = live.plan, paths[0], middle_frequency(paths[0])
     progress.stage("8.4", "Setting the RF levels")
     fixtures.connect_dut(path)
-    live.power.on()
+    live.power.draw(plan.supply_v, None)
     fixtures.set_level(path, hz, OPERATING_POINT_V)
     progress.stage("8.5", "Finding the 100 mV step")
     detector = live.attempt("8.5", partial(_find_calibration_voltage, live, hz))
     progress.stage("8.6", "Verifying with 0.5 % AM at 400 Hz")
     depth = _measure_depth(live, detector, hz)
-    tone_error_db = live.attempt("8.6", partial(_verify, live, detector, depth, path, hz))
+    tone = live.attempt("8.6", partial(_verify, live, detector, depth, path, hz))
+    # The checks' tones start from what 8.6 has just proved.
+    error_db = tone["tone_error_db"] + decibels(tone["am_depth"] / REFERENCE_DEPTH)
+    due = Tones(error_db, error_db, low_tolerance_db=_FILTER_TOLERANCE_DB)
+    checker = Checker(live, detector, 0.0)
+    first = checker.check("opening", path.name, hz, due)
+    tones = {hz: Tones(first["tone_error_db"], first["low_tone_error_db"])}
     progress.worked(progress.timing.calibration_s)
 
     progress.stage("8.7", "Measuring the floor through the jumper")
     fixtures.connect_jumper(path)
-    meter, places = Meter(live, detector, depth), floor_places(live.plan, points)
-    floors, depths = {}, {}
-    for amps, floor_hz in places:
-        floors[amps, floor_hz] = _measure_floor(live, meter, amps, floor_hz)
-        if methods_using(live.plan, "tone") and floor_hz not in depths:
+    noise_v = (
+        0.0
+        if live.scope.gives_traces
+        else live.attempt("8.7", partial(_read_noise, live, detector, hz))
+    )
+    meter = Meter(live, detector, depth, noise_v)
+    floors, depths, jumper_db = {}, {hz: depth}, {}
+    for index, (amps, floor_hz) in enumerate(places):
+        if checker.is_due(method_seconds(plan, one_db_delta.METHOD.name)):
+            checker.check("closing", None, hz, tones[hz])
+        elif index and amps != places[index - 1][0]:
+            checker.require_current()
+        floor = _measure_floor(live, meter, amps, floor_hz)
+        floors[amps, floor_hz] = evaluate.floor_of(floor)
+        if methods_using(plan, "tone") and floor_hz not in jumper_db:
             depths[floor_hz] = _measure_depth(live, detector, floor_hz)
+        jumper_db[floor_hz] = detector.through_db(floor["readings"])
         progress.worked(progress.timing.floor_s / len(places))
-    return Calibration(detector, tone_error_db, depth, {hz: depth, **depths}, floors)
+
+    # A generator's depth varies with its frequency, so each one has tones of its own.
+    anywhere = replace(
+        tones[hz], tolerance_db=OTHER_FREQUENCY_DB, low_tolerance_db=OTHER_FREQUENCY_DB
+    )
+    for other_hz in sorted({middle_frequency(each) for each in paths} - {hz}):
+        other = checker.check("opening", None, other_hz, anywhere)
+        tones[other_hz] = Tones(other["tone_error_db"], other["low_tone_error_db"])
+        jumper_db[other_hz] = other["through_db"]
+    jumper_db[hz] = checker.check("closing", None, hz, tones[hz])["through_db"]
+    gains = {
+        each.name: Fixture(
+            jumper_db[middle_frequency(each)], first["through_db"] if each is path else None
+        )
+        for each in paths
+    }
+    expires_s = live.clock.now() + plan.calibration_lasts_s
+    return Calibration(
+        detector,
+        tone["tone_error_db"],
+        depth,
+        depths,
+        floors,
+        noise_v,
+        tones,
+        gains,
+        jumper_db,
+        expires_s,
+    )
 
 
 def _find_calibration_voltage(live: LiveBench, hz: float) -> Detector:
@@ -87,7 +140,7 @@ def _find_calibration_voltage(live: LiveBench, hz: float) -> Detector:
         if step_v > 0:
             rf.drop_v = min(max(step_v / share - va, 0.0), 1.0)
         if abs(step_v - CALIBRATION_STEP_V) <= tolerance_v:  # 8.5.2
-            live.instruments.confirm(live.instruments.roles)
+            live.instruments.confirm(RF_ROLES)
             return Detector(va, step_v, share)
         target_v += (CALIBRATION_STEP_V - step_v) / share
         if not _CREDIBLE_V[0] <= target_v <= _CREDIBLE_V[1]:
@@ -100,7 +153,7 @@ def _find_calibration_voltage(live: LiveBench, hz: float) -> Detector:
 
 def _verify(
     live: LiveBench, detector: Detector, depth: float | None, path: SignalPath, hz: float
-) -> float:
+) -> CalibrationResult:
     """8.6. It stops the run unless 0.5 % AM reads as -40 dB with a period of 2.5 ms."""
     rf, scope, plan, bench = live.rf, live.scope, live.plan, live.bench
     rf.tune(hz)
@@ -123,7 +176,7 @@ def _verify(
     )
     if fault := tone_fault(check_tone(measurement, bench, plan.line_hz, depth), bench.preamp_gain):
         raise BenchFault(f"8.6: the calibration does not verify. {fault}")
-    return result["tone_error_db"]
+    return result
 
 
 def _measure_depth(live: LiveBench, detector: Detector, hz: float) -> float | None:
@@ -140,15 +193,22 @@ def _measure_depth(live: LiveBench, detector: Detector, hz: float) -> float | No
     return live.attempt("the AM depth", once) if spectrum.has_analyzer(live, hz) else None
 
 
-def _measure_floor(live: LiveBench, meter: Meter, amps: float | None, hz: float) -> Floor:
+def _measure_floor(live: LiveBench, meter: Meter, amps: float | None, hz: float) -> FloorResult:
     plan = live.plan
     if amps is not None:
-        live.power.draw(amps)  # 8.7.2
+        live.power.draw(plan.supply_v, amps)  # 8.7.2
     judge = partial(evaluate.evaluate_floor, plan=plan, bench=live.bench)
     measurement, floor = meter.measure("the floor", hz, one_db_delta.acquire, judge)  # to 8.7.9
     live.logbook.publish(
         {"type": "floor", "frequency_hz": hz, "current_a": amps, "result": floor}, measurement
     )
     if floor["judged_db"] > plan.max_floor_db:
-        raise Final(floor_fault(floor["judged_db"], plan.max_floor_db, hz, amps))
-    return evaluate.floor_of(floor)
+        raise Final(floor_fault(floor, plan.max_floor_db, hz, amps))
+    return floor
+
+
+def _read_noise(live: LiveBench, detector: Detector, hz: float) -> float:
+    """One sweep through the jumper before any current flows."""
+    live.rf.tune(hz)
+    live.rf.level_to(detector.voltage)
+    return live.scope.read_screen("line", HUM_WINDOW_S, 1)

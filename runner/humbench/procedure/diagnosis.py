@@ -3,6 +3,7 @@
 from humbench.analysis.formulas import REFERENCE_TONE_HZ, ratio_of
 from humbench.analysis.tone_check import TOLERANCE_DB, ToneCheck
 from humbench.parsing.units import format_quantity
+from humbench.results.format2.records import FloorResult
 
 _PERIOD_TOLERANCE = 0.05
 _LEAST_TONE_SHARE = 0.02
@@ -17,17 +18,18 @@ _KNOWN_ERRORS = {
     -20: "the preamplifier is at a tenth of its declared gain, or a 10x probe is in the lead",
     -40: "the preamplifier is bypassed or at gain 1, or the depth was taken as 0.005 %",
 }
+NO_TONE = (
+    "No 400 Hz tone reaches the oscilloscope. Check that the preamplifier has power and gain, the "
+    "leads from the detector through the filter, the oscilloscope's channel, and the generator's "
+    "AM option and master modulation switch."
+)
 
 
 def tone_fault(tone: ToneCheck, gain: float, tolerance_db: float = TOLERANCE_DB) -> str | None:
     """None if the tone is as it should be."""
     off_period = abs(tone.period_s * REFERENCE_TONE_HZ - 1) > _PERIOD_TOLERANCE
     if tone.tone_share < _LEAST_TONE_SHARE or (off_period and tone.error_db < -20):
-        return (
-            "No 400 Hz tone reaches the oscilloscope. Check that the preamplifier has power and "
-            "gain, the leads from the detector through the filter, the oscilloscope's channel, and "
-            "the generator's AM option and master modulation switch."
-        )
+        return NO_TONE
     if off_period:
         return (
             f"The tone's period is {tone.period_s * 1000:.2f} ms, not 2.5 ms. Check the "
@@ -65,11 +67,15 @@ def _likely_cause(tone: ToneCheck) -> str:
     )
 
 
-def floor_fault(floor_db: float, max_floor_db: float, hz: float, amps: float | None) -> str:
+def floor_fault(floor: FloorResult, max_floor_db: float, hz: float, amps: float | None) -> str:
     where = format_quantity(hz, "Hz") + (f" and {amps:g} A" if amps else "")
+    lost = {"averaging_loss", "wrong_line"} & set(floor["flags"])
     return (
-        f"8.7: the floor with the jumper is {floor_db:.1f} dB at {where}, worse than max_floor "
-        f"({max_floor_db:g} dB). The usual cause is a ground loop. In this order (Appendix 6):\n"
+        f"8.7: the floor with the jumper is {floor['judged_db']:.1f} dB at {where}, worse than "
+        f"max_floor ({max_floor_db:g} dB). "
+        + "Averaging hides it, so the supply does not run with the mains at the plan's frequency. "
+        * bool(lost)
+        + "The usual cause is a ground loop. In this order (Appendix 6):\n"
         "- Tap and tighten each connector, and inspect the cables and the combiners' joints.\n"
         "- Check the preamplifier and the filter against the bench file.\n"
         "- Feed the generator, the oscilloscope and the voltmeter from an isolation transformer, "

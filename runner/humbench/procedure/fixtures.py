@@ -1,7 +1,9 @@
 """What is between the combiners, and the level that it gets (8.4, 8.7.1, 9.1)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 from humbench.analysis.formulas import DBMV_ABOVE_DBM
 from humbench.bench import spectrum
@@ -32,21 +34,26 @@ def middle_frequency(path: SignalPath) -> float:
 
 
 class Fixtures:
-    def __init__(self, live: LiveBench) -> None:
-        self._live = live
-        self._position: int | None = None
+    def __init__(
+        self, live: LiveBench, serial: str | None, earlier_c: Sequence[float] = ()
+    ) -> None:
+        """`earlier_c` has the temperatures at which an earlier session may have left the DUT."""
+        self._live, self._serial = live, serial
+        self._earlier_c = list(earlier_c)
         self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
-        live.retrier.restorers["switch"] = self._select
 
     def connect_dut(self, path: SignalPath) -> None:
         live = self._live
-        steps = wiring(live.plan.dut, path, live.bench.switch_ports).steps()
-        self._recable(f"Connect the DUT for the path {path.name}.", steps, path.name)
+        steps = wiring(live.plan.dut_for(path), path, live.bench.switch_ports).steps()
+        unit = f", serial {self._serial}," if self._serial else ""
+        self._recable(f"Connect the DUT{unit} for the path {path.name}.", steps, path.name)
 
     def connect_jumper(self, like: SignalPath) -> None:
         """With no DUT to overdrive, the generator may pass max_input once nothing else is left."""
         live = self._live
-        self._recable("Put the jumper in place of the DUT.", jumper_steps(live.plan.dut), None)
+        self._recable(
+            "Put the jumper in place of the DUT.", jumper_steps(live.plan.jumper_dut), None
+        )
         self._enter(like, replace(self._working_window(like), ceiling=math.inf))
 
     def set_level(self, path: SignalPath, hz: float, detector_v: float) -> None:
@@ -67,13 +74,32 @@ class Fixtures:
 
     def _recable(self, what: str, steps: list[str], path: str | None) -> None:
         live = self._live
-        live.power.off()
+        live.supervisor.switch_off()
         live.attempt("switching the RF off", live.rf.off)
-        celsius = live.climate.target_c
-        if celsius is not None and not _SAFE_TO_TOUCH_C[0] <= celsius <= _SAFE_TO_TOUCH_C[1]:
-            steps = [f"CAUTION: the DUT is at {celsius:g} °C. Wear gloves.", *steps]
-        text = "\n".join([f"Power and RF are off. {what}", *(f"- {step}" for step in steps)])
-        live.prompter.tell(Prompt("connect", text, "dut" if path else "jumper", path))
+        lines = [f"Power and RF are off. {what}", *(f"- {it}" for it in self._caution() + steps)]
+        fixture: Literal["dut", "jumper"] = "dut" if path else "jumper"
+        live.prompter.tell(
+            Prompt("connect", "\n".join(lines), fixture, path, serial=path and self._serial)
+        )
+
+    def _caution(self) -> list[str]:
+        """The DUT lags the chamber, which an earlier session has only just set back to ambient."""
+        live, temperatures_c = self._live, self._earlier_c
+        self._earlier_c = []
+        if live.chamber.target_c is not None:
+            temperatures_c.append(live.chamber.target_c)
+        if "chamber" in live.instruments.connected and live.instruments.is_programmable("chamber"):
+            read = live.instruments.chamber.temperature
+            temperatures_c.append(
+                round(live.supervisor.use("chamber", "reading the chamber", read))
+            )
+        coldest_c, hottest_c = _SAFE_TO_TOUCH_C
+        harshest_c = max(
+            temperatures_c, key=lambda c: max(coldest_c - c, c - hottest_c), default=hottest_c
+        )
+        if coldest_c <= harshest_c <= hottest_c:
+            return []
+        return [f"CAUTION: the DUT may be at {harshest_c:g} °C. Wear gloves."]
 
     def _level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         rf, bench = self._live.rf, self._live.bench
@@ -82,8 +108,7 @@ class Fixtures:
         self._enter(
             path, open_window(ceiling) if nominal is None else self._close(nominal, ceiling)
         )
-        self._position = bench.switch_ports.get(path.to_port, self._position)
-        self._select()
+        rf.select(bench.switch_ports.get(path.to_port))
         rf.tune(hz)
         rf.level_to(detector_v)
         if (wanted_dbmv := path.level.output_dbmv) is None or nominal is not None:
@@ -134,10 +159,6 @@ class Fixtures:
         if instruments.is_manual("attenuator"):
             return wide_window(nominal, ceiling, instruments.attenuator.steps()[0])
         return self._close(nominal, ceiling)
-
-    def _select(self) -> None:
-        if self._position is not None:
-            self._live.instruments["switch"].select(self._position)
 
     def _read_output_dbmv(self) -> float:
         live = self._live

@@ -8,21 +8,27 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from humbench.analysis.averaging_loss import lost_hum_v
+from humbench.analysis.figures import exceeds_its_average
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
 from humbench.analysis.signals import cycle_samples
 from humbench.analysis.tone_check import check_tone
 from humbench.bench import spectrum
 from humbench.bench.live import LiveBench
-from humbench.bench.retry import Implausible
+from humbench.bench.retry import Implausible, Tripped
+from humbench.plan.timing import HUM_WINDOW_S
 from humbench.procedure.diagnosis import tone_fault
 from humbench.record.traces import as_stored
+from humbench.results.format2.evaluate import through_db
 from humbench.sdk import Measurement, MethodBench
+from humbench.sdk.methods import Readings
 
 Result = TypeVar("Result")
 
 _STEP_DOUBT = 0.2
-_TONE_TOLERANCE_DB = 3.0  # the generator's depth varies with frequency
+OTHER_FREQUENCY_DB = 3.0  # the generator's depth varies with frequency
 _SUDDENLY_QUIET = 3.0
+_MOST_UPSETS = 4
+_READINGS_BY_HAND = 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,9 @@ class Detector:
 
     def expected_step_v(self, va: float) -> float:
         return self.step_v + (abs(va) - self.voltage) * self.step_share
+
+    def through_db(self, readings: Readings) -> float:
+        return through_db(readings, self.expected_step_v(readings["va_v"]) / self.step_share)
 
 
 def evaluated(
@@ -53,7 +62,11 @@ def evaluated(
 class Meter:
     """The `MethodBench` that methods are given."""
 
-    def __init__(self, live: LiveBench, detector: Detector, am_depth: float | None) -> None:
+    def __init__(
+        self, live: LiveBench, detector: Detector, am_depth: float | None, noise_v: float = 0.0
+    ) -> None:
+        """`noise_v` is what a person sees in one sweep with no hum."""
+        self._noise_v = noise_v
         self.line_hz = live.plan.line_hz
         self._live, self._detector, self._am_depth = live, detector, am_depth
         self._hz = 0.0
@@ -68,17 +81,23 @@ class Meter:
     ) -> tuple[Measurement, Result]:
         live, step, self._hz = self._live, f"{step} at {hz / 1e6:g} MHz", hz
 
-        def once() -> tuple[Measurement, Result]:
+        def once() -> tuple[Measurement, Result] | None:
+            """None if the power side had to be reconnected meanwhile."""
             live.power.hold()
-            if live.climate.has_drifted():
-                live.climate.await_target()
+            live.chamber.hold()
+            doubts = live.supervisor.doubts
             measurement = acquire(self)
             live.vouch_for(measurement)
-            if live.power.has_drifted(times=2) or live.climate.has_drifted():
+            if live.power.has_drifted(times=2) or live.chamber.has_drifted():
                 raise Implausible("The current or the temperature drifted during the measurement.")
+            if live.supervisor.doubts != doubts:
+                return None
             return measurement, evaluated(live, step, measurement, evaluate)
 
-        return live.attempt(step, once)
+        for _ in range(_MOST_UPSETS):
+            if taken := live.attempt(step, once):
+                return taken
+        raise Tripped(f"The power instruments keep failing to answer. Gave up on {step}.")
 
     def begin(self, *, may_stay_low: bool = False) -> Measurement:
         live = self._live
@@ -88,7 +107,10 @@ class Meter:
 
     def read_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"] = "vpp_v") -> None:
         self._live.settle()
-        self._live.scope.hum(into, name)
+        if self._live.scope.gives_traces:
+            self._live.scope.hum(into)
+        else:
+            self._read_screen(into, name)
         if "vref_v" in into.readings or "reference_sweep" in into.traces:
             self._require_tone(into)
         self._rule_out_a_dead_chain(into)
@@ -113,6 +135,19 @@ class Meter:
     def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
         spectrum.read_sidebands(self._live, into, offsets_hz)
 
+    def _read_screen(self, into: Measurement, name: Literal["vpp_v", "vhum_v"]) -> None:
+        """One sweep is read too. It shows up a slip of the finger, or hum that averages away."""
+        scope, readings = self._live.scope, into.readings
+        readings["noise_v"] = self._noise_v
+        for _ in range(_READINGS_BY_HAND):
+            single_v = readings["unaveraged_v"] = scope.read_screen("line", HUM_WINDOW_S, 1)
+            averaged_v = scope.read_screen("line", HUM_WINDOW_S, self._live.plan.averages)
+            readings[name] = averaged_v
+            if averaged_v < 1.5 * single_v and not exceeds_its_average(readings, averaged_v):
+                return
+            self._live.instruments.forget("oscilloscope")
+            self._live.logbook.find("asked_again")
+
     def _rule_out_a_dead_chain(self, measurement: Measurement) -> None:
         """A preamplifier that dies reads as no hum, so a sudden quiet is tested with the tone."""
         live = self._live
@@ -120,7 +155,7 @@ class Meter:
             return
         sweep_v, hum = float(np.ptp(sweep.volts)), measurement.traces["hum"]
         faded = bool(lost_hum_v(hum, sweep, self.line_hz, live.bench.filter))
-        if live.plan.acquisition == "fast":
+        if live.plan.acquisition != "standard":
             last_cycle = hum.volts[-cycle_samples(hum, self.line_hz) :]
             faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
         if faded or sweep_v * _SUDDENLY_QUIET < self._quiet_v:
@@ -137,5 +172,5 @@ class Meter:
         readings.setdefault("period_s", 1 / REFERENCE_TONE_HZ)
         probe = Measurement(readings, measurement.traces)
         tone = check_tone(probe, bench, self.line_hz, self._am_depth)
-        if fault := tone_fault(tone, bench.preamp_gain, _TONE_TOLERANCE_DB):
+        if fault := tone_fault(tone, bench.preamp_gain, OTHER_FREQUENCY_DB):
             raise Implausible(f"The reference tone is no longer as it was at 8.6. {fault}")

@@ -20,21 +20,24 @@ from humbench.errors import VERDICT_EXITS, BadInput, Exit
 from humbench.plan.files import read_both
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import installed_methods
-from humbench.plan.timing import estimate
+from humbench.plan.timing import estimate, floor_places
 from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, working_roles
 from humbench.procedure.calibration import calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.progress import Progress
+from humbench.procedure.resuming import Earlier
 from humbench.procedure.unit import measure_unit
+from humbench.procedure.voiding import voiding
 from humbench.record.layout import DamagedRun, require_run_folder
 from humbench.record.provenance import login_name, plan_origin, software_versions
 from humbench.results.format2.records import Stop, Subject, Who
+from humbench.results.format2.results import Results
 from humbench.results.recorder import Recorder, Unfinished, require_unused
 from humbench.results.result_file import Result, whole
 from humbench.results.stored import UNSEALED, StoredRun
 from humbench.sdk import BenchFault
-from humbench.sdk.events import EndEvent, Safety
+from humbench.sdk.events import EndEvent, Safety, StopEvent
 
 _LONGEST_NAME_PART = 40
 _MOST_NAMESAKES = 100
@@ -122,9 +125,10 @@ def _conduct(
     with open_bench(bench, plan, roles, session.frontend) as opened:
         logbook = opened.logbook
         opened.lock_instruments()
-        recorder = logbook.recorder = open_recorder(
+        recorder = open_recorder(
             {
                 "operator": session.operator or login_name(),
+                "operator_named": bool(session.operator),
                 "computer": platform.node(),
                 "versions": software_versions(installed_plugins().versions),
                 "public_key": session.public_key,
@@ -132,15 +136,16 @@ def _conduct(
             }
         )
         stop = None
-        try:
-            with logbook.guard.armed():
-                _measure(opened, plan, recorder)
-        except BaseException as error:
-            logbook.guard.ending = True
-            stop = _stop_for(error)
-        finally:
-            recorder.release_reserve()
-            safe_state = make_safe(opened.instruments, logbook, stop)
+        with logbook.recording(recorder):
+            try:
+                with logbook.guard.armed():
+                    _measure(opened, plan, recorder)
+            except BaseException as error:
+                logbook.guard.ending = True
+                stop = _stop_for(logbook.guard.cause or error)
+            finally:
+                recorder.release_reserve()
+                safe_state = make_safe(opened.instruments, logbook, stop and _stop_event(stop))
         return _close(logbook, recorder, session, stop, safe_state)
 
 
@@ -162,24 +167,38 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
     for problem in installed_plugins().problems:
         logbook.find("note", text=problem)
     recorder.refresh_result()
-    live = LiveBench(plan, opened.instruments, opened.prompter, logbook)
+    live = LiveBench(plan, opened)
     known = {
         role: instrument
         for session in reversed(results.sessions)
         for role, instrument in session["instruments"].items()
     }
-    bring_up(opened, live, known)
-    opened.prompter.while_waiting = live.watch.tick
-    if points:
-        fixtures = Fixtures(live)
-        progress = Progress(
-            logbook, estimate(plan, live.bench, points), planned - len(points), planned
-        )
-        calibration = calibrate(live, fixtures, progress, points)
-        measure_unit(live, fixtures, progress, calibration, points)
-    # While the run is whole, a person is waited for as long as it takes.
-    live.power.off()
+    with live.supervisor.watching(), opened.prompter.pausing_by(live.supervisor.pause):
+        bring_up(opened, live, known)
+        if points or results.ledger.cut_off:
+            _calibrate_and_measure(live, results, summary["dut"]["serial"])
+        # While the run is whole, a person is waited for as long as it takes.
+        live.supervisor.switch_off()
     make_safe(opened.instruments, logbook)
+
+
+def _calibrate_and_measure(live: LiveBench, results: Results, serial: str | None) -> None:
+    plan, remaining, earlier = live.plan, results.remaining, Earlier.of(results)
+    points = [earlier.point, *remaining] if earlier else remaining
+    is_resumed = len(results.sessions) > 1
+    left_at_c = [
+        it.temperature_c for it in points[:2] if is_resumed and it.temperature_c is not None
+    ]
+    fixtures, planned = Fixtures(live, serial, left_at_c), len(results.planned)
+    progress = Progress(
+        live.logbook, estimate(plan, live.bench, points), planned - len(remaining), planned
+    )
+    paths = [plan.path(name) for name in dict.fromkeys(point.path for point in points)]
+    with voiding(live, earlier.in_doubt if earlier else ()):
+        calibration = calibrate(
+            live, fixtures, progress, paths, floor_places(plan, remaining or points)
+        )
+    measure_unit(live, fixtures, progress, calibration, points, earlier)
 
 
 def _stop_for(error: BaseException) -> Stop:
@@ -207,10 +226,10 @@ def _close(
     unconfirmed = [each for each in safe_state if each["state"] == "unconfirmed"]
     if unconfirmed and not stop:
         stop = _stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0]['cause']}"))
-        logbook.emit({"event": "stop", "reason": stop["reason"], "exit_code": stop["exit_code"]})
+        logbook.emit(_stop_event(stop))
     logbook.emit({"event": "safe_state", "outcomes": safe_state, "aborted": stop is not None})
 
-    logbook.recorder, digest = None, UNSEALED
+    digest = UNSEALED
     try:
         recorder.end({"type": "end", "stop": stop, "safe_state": safe_state})
         if session.write_report:
@@ -234,6 +253,10 @@ def _close(
     outcome = Outcome(recorder.folder, result, digest, exit_code, logbook.guard.signal_number)
     logbook.emit(_end_event(outcome))
     return outcome
+
+
+def _stop_event(stop: Stop) -> StopEvent:
+    return {"event": "stop", "reason": stop["reason"], "exit_code": stop["exit_code"]}
 
 
 def _end_event(outcome: Outcome) -> EndEvent:

@@ -1,18 +1,34 @@
-"""Clauses 9 and 10: the points of one unit, on a bench that is calibrated."""
+"""Clauses 9 and 10: the points of one unit, each between two good checks."""
 
+import itertools
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 
+from humbench.analysis.formulas import other_line_hz
+from humbench.analysis.judging import Floor
+from humbench.analysis.verdicts import NEAR_FLOOR_DB
 from humbench.bench.live import LiveBench
+from humbench.bench.retry import Final
 from humbench.plan.model import Point
 from humbench.plan.needs import installed_methods
-from humbench.plan.timing import cabling_numbers, method_seconds, waiting_seconds
+from humbench.plan.timing import cabling_numbers, floor_place, method_seconds, waiting_seconds
 from humbench.procedure.calibration import Calibration
+from humbench.procedure.checks import Checker, CheckFailed, When, jumper_is_in
 from humbench.procedure.fixtures import Fixtures, middle_frequency
 from humbench.procedure.measuring import Meter
 from humbench.procedure.progress import Progress
+from humbench.procedure.resuming import Earlier
+from humbench.procedure.voiding import void, voiding
 from humbench.results.format2.evaluate import evaluate_point
-from humbench.results.format2.records import place_of
+from humbench.results.format2.pickup import with_pickup
+from humbench.results.format2.records import CheckResult, PointResult, place_of
+from humbench.results.format2.wording import words_for
+from humbench.sdk import Measurement
+
+_MOST_TRIES = 3
+_MOST_WARM_UPS = 3
+_COOLED_TOLERANCES = 5.0  # a current this far off has not warmed the DUT as planned
 
 
 def measure_unit(
@@ -21,42 +37,205 @@ def measure_unit(
     progress: Progress,
     calibration: Calibration,
     points: Sequence[Point],
+    earlier: Earlier | None = None,
 ) -> None:
-    plan, bench, clock = live.plan, live.bench, live.instruments.clock
-    paths, cabling = {path.name: path for path in plan.paths}, cabling_numbers(plan, bench)
-    meter = Meter(live, calibration.detector, calibration.am_depth)
-    for before, point in zip([None, *points], points, strict=False):
-        path, new_path = paths[point.path], before is None or before.path != point.path
-        recable = before is None or cabling[before.path] != cabling[point.path]
-        if new_path:
-            progress.stage("9", f"Measuring {path.name}")
-        if recable:
-            fixtures.connect_dut(path)
-        _arrive(live, point, recabled=recable)
-        progress.waited(waiting_seconds(plan, bench, before, point, recabled=recable))
-        if new_path:
-            fixtures.set_level(path, middle_frequency(path), calibration.detector.voltage)
+    """With `earlier`, the first point is one that is finished, and is repeated as a check."""
+    unit = _Unit(live, fixtures, progress, calibration, earlier)
+    for _, stretch in itertools.groupby(
+        points, lambda it: (it.path, it.temperature_c, it.supply_v)
+    ):
+        unit.measure(deque(stretch))
 
-        started_s, basis = clock.now(), calibration.basis(plan, point)
-        measurement, result = meter.measure(
+
+class _Unit:
+    def __init__(
+        self,
+        live: LiveBench,
+        fixtures: Fixtures,
+        progress: Progress,
+        calibration: Calibration,
+        earlier: Earlier | None,
+    ) -> None:
+        self._live, self._fixtures, self._progress = live, fixtures, progress
+        self._calibration, self._earlier = calibration, earlier
+        detector, noise_v = calibration.detector, calibration.noise_v
+        self._meter = Meter(live, detector, calibration.am_depth, noise_v)
+        self._checker = Checker(live, detector, noise_v)
+        self._cablings = cabling_numbers(live.plan, live.bench)
+        self._at: Point | None = None  # where the bench stands; None if it must be cabled anew
+        self._warmed_a: float | None = None
+        self._unchecked: dict[Point, PointResult] = {}
+        self._check: CheckResult | None = None  # the last good one on this path
+        self._is_the_dut = False
+
+    def measure(self, points: deque[Point]) -> None:
+        """Points of one path, temperature and voltage. What a check voids is measured again."""
+        for tries in range(1, _MOST_TRIES + 1):
+            try:
+                with voiding(self._live, self._unchecked):
+                    return self._measure(points)
+            except CheckFailed as failure:
+                self._progress.done -= len(self._unchecked)
+                points.extendleft(reversed(self._unchecked))
+                was_opening = self._check is None
+                self._unchecked.clear()
+                is_hopeless = failure.cause == "line" or (
+                    was_opening and failure.cause != "fixture"
+                )
+                if is_hopeless or tries == _MOST_TRIES or not points:
+                    if self._earlier and self._earlier.in_doubt:
+                        void(self._live, self._earlier.in_doubt, failure.cause, str(failure))
+                    raise
+                self._live.logbook.find("check_failed", reason=str(failure))
+                self._at = None if failure.cause == "fixture" else self._at
+        return None
+
+    def _measure(self, points: deque[Point]) -> None:
+        live, self._check = self._live, None
+        self._arrive(points[0])
+        self._open(points[0])
+        while points:
+            point = points[0]
+            if self._checker.is_due(method_seconds(live.plan, point.method)) and self._unchecked:
+                self._close(point)
+            elif point.current_a != live.power.held_a:
+                self._checker.require_current()
+            self._draw(point)
+            self._take(point, points)
+        self._close(point)
+
+    def _arrive(self, point: Point) -> None:
+        """Bring the cables, the current and the temperature to this point's (9.1 to 9.3)."""
+        live, plan, before = self._live, self._live.plan, self._at
+        recable = before is None or self._cablings[before.path] != self._cablings[point.path]
+        if before is None or before.path != point.path:
+            self._progress.stage("9", f"Measuring {point.path}")
+        if recable:
+            self._fixtures.connect_dut(plan.path(point.path))
+        is_cold = recable or (before is not None and before.supply_v != point.supply_v)
+        live.power.draw(point.supply_v, point.current_a)
+        live.power.hold()
+        warm_up, began_s = live.wait("warming up"), live.clock.now()
+        if point.temperature_c is None:
+            live.chamber.release()
+        elif recable or point.temperature_c != live.chamber.target_c or live.chamber.has_drifted():
+            live.chamber.bring_to(point.temperature_c)
+        if is_cold:
+            self._warmed_a = point.current_a
+            warm_up.through(plan.warm_up_s)
+        if live.clock.now() > began_s and (plan.warm_up_s or point.temperature_c is not None):
+            self._require_warm()
+        self._progress.waited(waiting_seconds(plan, live.bench, before, point, recabled=recable))
+        self._at = point
+
+    def _require_warm(self) -> None:
+        """After a wait the current is read again. If it fell away, the warm-up did not count."""
+        live = self._live
+        for _ in range(_MOST_WARM_UPS):
+            is_warm = live.power.still_flows(_COOLED_TOLERANCES)
+            live.power.hold()
+            if is_warm or not live.plan.warm_up_s:
+                return
+            live.wait("warming up again").through(live.plan.warm_up_s)
+        raise Final("The current does not hold through the warm-up. Check the load bank.")
+
+    def _draw(self, point: Point) -> None:
+        live, warmed_a = self._live, self._warmed_a
+        if (
+            live.plan.warm_up_s
+            and point.current_a != live.power.held_a
+            and point.current_a != warmed_a
+        ):
+            live.logbook.find("warm_up_current", warmed_a=warmed_a, current_a=point.current_a)
+        live.power.draw(point.supply_v, point.current_a)
+
+    def _open(self, point: Point) -> None:
+        """The pickup comes first, since the carrier is still off."""
+        path, pickup = self._live.plan.path(point.path), self._checker.read_pickup()
+        self._fixtures.set_level(path, middle_frequency(path), self._calibration.detector.voltage)
+        self._check = self._checked("opening", point, pickup)
+        fixture = self._calibration.fixtures[point.path]
+        self._is_the_dut = not fixture.is_like_the_jumper(self._check["through_db"])
+
+    def _close(self, point: Point) -> None:
+        if not self._is_the_dut:
+            raise jumper_is_in()
+        self._check = self._checked("closing", point, True)
+        pickup_db = self._check["pickup_db"]
+        withdrawn = [
+            place_of(its_point)
+            for its_point, result in self._unchecked.items()
+            if "hum" in installed_methods()[its_point.method].uses
+            and with_pickup(result, pickup_db)["verdict"] != result["verdict"]
+        ]
+        self._unchecked.clear()
+        if withdrawn:  # measuring them again would tell no more
+            reason = words_for("ground_loop", {"count": len(withdrawn)})
+            self._live.logbook.emit(
+                {"event": "void", "cause": "pickup", "reason": reason, "points": withdrawn}
+            )
+
+    def _checked(self, when: When, point: Point, pickup: Measurement | bool) -> CheckResult:
+        calibration, hz = self._calibration, middle_frequency(self._live.plan.path(point.path))
+        readings = [result["readings"] for result in self._unchecked.values()]
+        opening_db = self._check["through_db"] if self._check else None
+        return self._checker.check(
+            when,
+            point.path,
+            hz,
+            calibration.tones[hz],
+            pickup=pickup,
+            hum_v=max((it.get("vpp_v") or it.get("vhum_v", 0.0) for it in readings), default=0.0),
+            fixture_fault=partial(calibration.fixtures[point.path].fault, opening_db=opening_db),
+        )
+
+    def _take(self, point: Point, points: deque[Point]) -> None:
+        live, plan, calibration = self._live, self._live.plan, self._calibration
+        assert self._check
+        earlier, started_s = self._earlier, live.clock.now()
+        floor = earlier.floor if earlier else calibration.floors[floor_place(plan, point)]
+        basis = calibration.basis(point, floor, self._check["pickup_db"])
+        measurement, result = self._meter.measure(
             f"the {point.method} measurement",
             point.frequency_hz,
             installed_methods()[point.method].acquire,
-            partial(evaluate_point, point=point, plan=plan, bench=bench, basis=basis),
+            partial(evaluate_point, point=point, plan=plan, bench=live.bench, basis=basis),
         )
-        live.logbook.publish(
-            {"type": "point", "place": place_of(point), "result": result}, measurement
+        self._is_the_dut |= self._shows_a_dut(point, result, floor)
+        if earlier:
+            earlier.compare(live, measurement, result)
+            self._earlier = None
+            points.popleft()
+            return
+        with live.logbook.guard.held():
+            self._unchecked[points.popleft()] = result
+            live.logbook.publish(
+                {"type": "point", "place": place_of(point), "result": result}, measurement
+            )
+        self._progress.done += 1
+        self._progress.worked(method_seconds(plan, point.method), live.clock.now() - started_s)
+        if "wrong_line" in result["flags"] and _is_above(
+            result["hum_upper_bound_db"], floor, self._check["pickup_db"]
+        ):
+            raise CheckFailed(
+                "line",
+                f"The hum repeats at {other_line_hz(plan.line_hz):g} Hz, but the plan says "
+                f"{plan.line_hz:g} Hz. Set the supply to that, or correct the plan.",
+            )
+
+    def _shows_a_dut(self, point: Point, result: PointResult, floor: Floor) -> bool:
+        """By more hum than the jumper had, or by another gain at this frequency."""
+        calibration, readings = self._calibration, result["readings"]
+        if _is_above(result["hum_harmonic_db"] or result["hum_db"], floor, result["pickup_db"]):
+            return True
+        jumper_db = calibration.jumper_db.get(point.frequency_hz)
+        fixture, through_db = (
+            calibration.fixtures[point.path],
+            calibration.detector.through_db(readings),
         )
-        progress.done += 1
-        progress.worked(method_seconds(plan, point.method), clock.now() - started_s)
+        return jumper_db is not None and not fixture.is_like_the_jumper(through_db, jumper_db)
 
 
-def _arrive(live: LiveBench, point: Point, *, recabled: bool) -> None:
-    """Bring the current and the temperature to this point's (9.2, 9.3)."""
-    clock, celsius = live.instruments.clock, point.temperature_c
-    live.power.draw(point.current_a)
-    powered_s = clock.now()
-    if celsius is not None and (recabled or celsius != live.climate.target_c):
-        live.climate.bring_to(celsius)
-    if recabled:
-        live.watch.wait(powered_s + live.plan.warm_up_s - clock.now(), "warming up")
+def _is_above(hum_db: float | None, floor: Floor, pickup_db: float | None) -> bool:
+    bench_db = max(floor.hum_db, pickup_db or floor.hum_db)
+    return hum_db is not None and hum_db > bench_db + NEAR_FLOOR_DB

@@ -134,7 +134,9 @@ class Recorder:
             with self._writing():
                 line.update(readings=measurement.readings, traces=self._traces.store(measurement))
         entry = self._append(line)
-        if record["type"] == "point":
+        if record["type"] == "void":  # a kill must not leave a pass on show
+            self._refresh_at = 0.0
+        if record["type"] in ("point", "void"):
             self.refresh_result()
         return entry
 
@@ -239,7 +241,10 @@ def _session_record(
         "sha256": hashes,
         "earlier_digest": None,
         **fields,
-        "methods": {it.name: {"version": it.version, "clause": it.clause} for it in methods},
+        "methods": {
+            it.name: {"version": it.version, "clause": it.clause, "uses": list(it.uses)}
+            for it in methods
+        },
         "resolved_plan": resolved(plan),
         "resolved_bench": resolved(bench),
     }

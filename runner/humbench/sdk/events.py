@@ -21,6 +21,7 @@ class InstrumentFacts(TypedDict):
     driver: str
     resource: str | None
     identity: str | None
+    declared_identity: str | None
     calibration_due: str | None
     waveform: NotRequired[str]
 
@@ -72,6 +73,13 @@ class WaitEvent(TypedDict):
     temperature_c: float | None
 
 
+class VoidEvent(TypedDict):
+    event: Literal["void"]
+    cause: str
+    reason: str
+    points: list[Place]
+
+
 class RetryEvent(TypedDict):
     event: Literal["retry"]
     step: str
@@ -114,6 +122,7 @@ OwnEvent = (
     | StageEvent
     | ProgressEvent
     | WaitEvent
+    | VoidEvent
     | RetryEvent
     | WarningEvent
     | StopEvent

@@ -24,6 +24,10 @@ class Readings(TypedDict, total=False):
     vpp_v: float
     vhum_v: float
     unaveraged_v: float
+    noise_v: float
+    tone_v: float
+    low_tone_v: float
+    pickup_v: float
     vref_v: float
     vref_screen_v: float
     period_s: float
@@ -41,7 +45,6 @@ class Readings(TypedDict, total=False):
     temperature_c: float
     current_read_at: str
     temperature_read_at: str
-    gain: float | None
 
 
 @dataclass

@@ -14,6 +14,7 @@ class Prompt:
     quantity: str | None = None
     value: float | bool | None = None
     unit: str | None = None
+    serial: str | None = None  # of the DUT that is to be connected
 
     def fields(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}

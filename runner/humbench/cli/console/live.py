@@ -101,6 +101,8 @@ class LiveConsole:
             self._detail("virtual operator: " + event["text"].splitlines()[0])
             return
         self._hide_bar()
+        if "problem" in event:
+            self.console.print(plain(f"That is no answer: {event['problem']}", "yellow"))
         reading = event["action"] == "read"
         title = "Read" if reading else "Do this"
         panel = Panel(plain(event["text"]), title=title, title_align="left", border_style="cyan")
@@ -111,11 +113,24 @@ class LiveConsole:
         self.console.bell()
         self.console.print(ask, style="bold", end="" if self.console.is_terminal else "\n")
 
+    def _on_check(self, event: Event) -> None:
+        if event["when"] == "closing" and event["path"] and not event["failed"]:
+            self._detail("checked: the gain, the filter, the fixture and the current still hold")
+
+    def _on_repeat(self, event: Event) -> None:
+        now, before = event["judged_db"], event["earlier_db"]
+        self._detail(f"repeated {place(event)}: {now:.1f} dB, and {before:.1f} dB before")
+
+    def _on_void(self, event: Event) -> None:
+        voided = counted(len(event["points"]), "point")
+        self.console.print(plain(f"VOID, the last {voided}: {event['reason']}", "bold yellow"))
+
     def _on_retry(self, event: Event) -> None:
         self.console.print(plain(f"Trying {event['step']} again: {event['cause']}", "yellow"))
 
     def _on_warning(self, event: Event) -> None:
-        self.console.print(plain(f"Warning: {event['text']}", "yellow"))
+        if event.get("code") != "no_answer":  # the prompt comes again, and says why
+            self.console.print(plain(f"Warning: {event['text']}", "yellow"))
 
     def _on_safe_state(self, event: Event) -> None:
         for state, lead in (("confirmed", "Read back"), ("manual", "Done by hand")):

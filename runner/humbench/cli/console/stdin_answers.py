@@ -1,60 +1,143 @@
-"""The operator's answers, read from standard input without ever blocking the run."""
+"""The operator's lines, read from standard input on a thread of their own."""
 
 import contextlib
 import io
 import os
-import queue
+import signal
+import stat
 import sys
 import threading
+import time
+from collections import deque
 
 from humbench.parsing.text import decode
 
 _PATIENCE_AT_A_TERMINAL_S = 120.0
 _PATIENCE_S = 5.0
 _LONGEST_LINE = 4096
+_MOST_WAITING = 10_000  # lines; `yes ok` has no end
+_STRAGGLER_S = 0.03  # for a line that was sent twice
+_STOPS = {"stop", "quit", "abort"}
+_END = None
 
 
 class StdinAnswers:
+    """Lines that come while no prompt is shown are dropped, unless they are a script.
+
+    A script is what was waiting before the first prompt. It lasts until it has run out.
+    """
+
     def __init__(self) -> None:
-        self._terminal = sys.stdin is not None and sys.stdin.isatty()
-        self.patience_s = _PATIENCE_AT_A_TERMINAL_S if self._terminal else _PATIENCE_S
-        self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._reading = False
+        self.at_a_terminal = sys.stdin is not None and sys.stdin.isatty()
+        self.patience_s = _PATIENCE_AT_A_TERMINAL_S if self.at_a_terminal else _PATIENCE_S
+        self._lines: deque[str | None] = deque()
+        self._changed = threading.Condition()
+        self._reader: threading.Thread | None = None
+        self._is_script = not self.at_a_terminal
+        self._has_prompted = self._stop_heard = self._is_wanted = False
+        self._is_file = _is_file()
+
+    def stop_heard(self) -> bool:
+        self._listen()
+        return self._stop_heard
 
     def expect(self) -> None:
         """What was typed ahead must not confirm something that nobody has seen yet."""
-        if self._terminal:
+        self._listen()
+        if self._is_file:
+            return
+        with self._changed:
+            if self._is_script:
+                self._is_script = self._changed.wait_for(lambda: bool(self._lines), _STRAGGLER_S)
+            self._has_prompted = True
+        if self._is_script:
+            return
+        time.sleep(_STRAGGLER_S)
+        if self.at_a_terminal:
             _discard_typed_ahead()
+        with self._changed:
+            has_ended = _END in self._lines and not self.at_a_terminal
+            self._lines.clear()
+            self._lines += [_END] * has_ended
+            self._changed.notify_all()
 
     def next_line(self, timeout_s: float) -> str | None:
-        if not self._reading:
-            self._reading = True
-            threading.Thread(target=lambda: self._lines.put(_read_line()), daemon=True).start()
-        try:
-            line = self._lines.get(timeout=timeout_s)
-        except queue.Empty:
-            return None
-        self._reading = False
-        if not line:
-            raise EOFError
-        return line
+        with self._changed:
+            self._is_wanted = True
+            self._changed.notify_all()
+            if not self._changed.wait_for(lambda: self._lines, timeout_s):
+                return None
+            if self._lines[0] is _END:
+                raise EOFError
+            self._is_wanted = False
+            return self._lines.popleft()
+
+    def _listen(self) -> None:
+        with self._changed:
+            if self._reader is None:
+                self._reader = threading.Thread(target=self._read, name="input", daemon=True)
+                self._reader.start()
+
+    def _read(self) -> None:
+        if hasattr(signal, "pthread_sigmask"):  # or a job in the background would be suspended
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTTIN])
+        partial = b""
+        while True:
+            with self._changed:
+                self._changed.wait_for(self._has_room)
+            data = _read_some(1 if self._is_file else _LONGEST_LINE, self.at_a_terminal)
+            *lines, partial = (partial + data).split(b"\n")
+            if partial and (not data or len(partial) > _LONGEST_LINE):
+                lines, partial = [*lines, partial], b""
+            with self._changed:
+                for line in lines:
+                    self._take(decode(line + b"\n"))
+                self._lines += [_END] * (not data)
+                self._changed.notify_all()
+            if not data and not (self.at_a_terminal and _is_open_terminal()):
+                return
+
+    def _has_room(self) -> bool:
+        """A file is read no further than is needed, since a shell's script may be in it too."""
+        if self._is_file:
+            return self._is_wanted and not self._lines
+        return len(self._lines) < _MOST_WAITING
+
+    def _take(self, line: str) -> None:
+        waits_its_turn = self._is_script and self._lines and not self._has_prompted
+        self._stop_heard |= line.strip().lower() in _STOPS and not waits_its_turn
+        self._lines.append(line)
 
 
-def _read_line() -> str:
-    """Unbuffered, since a thread that waits inside sys.stdin can crash Python's exit."""
-    line = b""
+def _is_file() -> bool:
     try:
-        try:
-            descriptor = sys.stdin.fileno()
-        except io.UnsupportedOperation:  # replaced by the program that embeds humbench
-            return sys.stdin.readline()
-        while len(line) < _LONGEST_LINE and not line.endswith(b"\n"):
-            if not (byte := os.read(descriptor, 1)):
-                break
-            line += byte
+        return stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
+    except io.UnsupportedOperation:  # replaced by the program that embeds humbench
+        return True
     except (OSError, ValueError, AttributeError):
-        return ""
-    return decode(line)
+        return False
+
+
+def _read_some(most: int, at_a_terminal: bool) -> bytes:
+    """Unbuffered, since a thread that waits inside sys.stdin can crash Python's exit."""
+    while True:
+        try:
+            try:
+                descriptor = sys.stdin.fileno()
+            except io.UnsupportedOperation:
+                return sys.stdin.readline().encode()
+            return os.read(descriptor, most)
+        except (OSError, ValueError, AttributeError):
+            if not (at_a_terminal and _is_open_terminal()):
+                return b""
+
+
+def _is_open_terminal() -> bool:
+    """After Ctrl-D, or in the background, there may be more to read later."""
+    time.sleep(0.2)
+    with contextlib.suppress(OSError, ValueError):
+        return os.isatty(sys.stdin.fileno())
+    return False
 
 
 def _discard_typed_ahead() -> None:

@@ -3,15 +3,12 @@
 import numpy as np
 
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.signals import thinned
+from humbench.analysis.signals import SCREEN_RATE_HZ, thinned
 from humbench.errors import BadInput
 from humbench.offline.analyze.clipping import survey_levels
 from humbench.offline.capture.model import Capture
 from humbench.parsing.units import format_quantity
-from humbench.plan.timing import HUM_WINDOW_S
 from humbench.sdk import Trace
-
-SCREEN_RATE_HZ = 499 / HUM_WINDOW_S
 
 _WHOLE_CYCLE = 0.995
 _FEWEST_A_CYCLE = 5

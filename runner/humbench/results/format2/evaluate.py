@@ -6,25 +6,31 @@ from dataclasses import dataclass
 from typing import TypeVar, cast
 
 from humbench.analysis import figures
-from humbench.analysis.formulas import db_to_percent
+from humbench.analysis.check_signals import SeenTone, pickup_v, seen_tone, tone_rates_hz
+from humbench.analysis.formulas import REFERENCE_DEPTH, db_to_percent, decibels, step_fraction
 from humbench.analysis.judging import Floor, judge_point
+from humbench.analysis.tone import tone_gain
 from humbench.analysis.tone_check import check_tone
 from humbench.analysis.uncertainty import floor_uncertainty_db
 from humbench.methods import one_db_delta
 from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import installed_methods
 from humbench.plan.points import limit_for
+from humbench.results.format2.pickup import with_pickup
 from humbench.results.format2.records import (
     CalibrationResult,
+    CheckResult,
     DepthResult,
     FloorResult,
     PointResult,
 )
 from humbench.results.rounding import rounded
 from humbench.sdk import Figures, Measurement, Setup
+from humbench.sdk.methods import Readings
 
 _Result = TypeVar("_Result")
 
+_HUM_LEFT_IN_A_TONE = 1 / 8
 _CREDIBLE_DB = (-200.0, 6.1)  # full modulation, peak to peak over the mean, is +6 dB
 
 
@@ -47,9 +53,8 @@ def evaluate_point(
     limit_db = limit_for(plan, point)
     # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
     by_detector = "hum" in method.uses
-    pickup_db = basis.pickup_db if by_detector else None
     judgement = judge_point(found, floor, limit_db, plan, basis.tone_error_db * by_detector)
-    return _rounded(
+    result = _rounded(
         PointResult(
             readings=found.readings,
             hum_db=found.hum_db,
@@ -62,7 +67,7 @@ def evaluate_point(
             guard_db=judgement.guard_db,
             floor_db=floor.hum_db,
             floor_harmonic_db=floor.harmonic_db,
-            pickup_db=pickup_db,
+            pickup_db=None,
             limit_db=limit_db,
             margin_db=None if limit_db is None else limit_db - judgement.judged_db,
             verdict=judgement.verdict,
@@ -74,11 +79,14 @@ def evaluate_point(
             plausible_db=_plausible_db(found, floor),
         )
     )
+    return with_pickup(result, basis.pickup_db if by_detector else None)
 
 
 def evaluate_floor(measurement: Measurement, plan: Plan, bench: Bench) -> FloorResult:
     found = _credible(one_db_delta.analyse, measurement, Setup(plan.line_hz, bench))
     floor = Floor(found.hum_db, found.harmonic_db)
+    if found.most_db is not None:  # the average lost it, so the floor is what one sweep showed
+        floor = Floor(max(floor.hum_db, found.most_db), floor.harmonic_db and found.most_db)
     return _rounded(
         FloorResult(
             readings=found.readings,
@@ -111,6 +119,45 @@ def evaluate_calibration(
             tone_averaging_loss_db=tone.averaging_loss_db,
         )
     )
+
+
+def evaluate_check(measurement: Measurement, plan: Plan, bench: Bench) -> CheckResult:
+    """Each tone against what the declared chain would give, as at 8.6."""
+    readings, traces, line_hz = measurement.readings, measurement.traces, plan.line_hz
+    carrier_v = readings["expected_step_v"] / step_fraction(bench.step_db)
+    full_v = carrier_v * bench.preamp_gain
+    rates_hz = tone_rates_hz(line_hz, by_hand=not traces)
+    if traces:
+        named = zip(("tone", "low_tone"), rates_hz, strict=True)
+        seen = [seen_tone(traces[name], hz, line_hz) for name, hz in named]
+    else:
+        left_v = readings["vpp_v"] * _HUM_LEFT_IN_A_TONE
+        seen = [SeenTone(readings["tone_v"], left_v), SeenTone(readings["low_tone_v"], left_v)]
+    due_v = [2 * REFERENCE_DEPTH * full_v * tone_gain(bench.filter, hz) for hz in rates_hz]
+    errors_db = [
+        decibels(max(it.peak_to_peak_v / v, 1e-9)) for it, v in zip(seen, due_v, strict=True)
+    ]
+    if "pickup" in traces:
+        picked_v = pickup_v(traces["pickup"], line_hz, bench.filter)
+    else:  # a screen's average still holds some noise
+        picked_v = readings.get("pickup_v", 0.0) - 1.5 * readings.get("noise_v", 0.0) / math.sqrt(
+            plan.averages
+        )
+    return _rounded(
+        CheckResult(
+            readings=readings,
+            tone_error_db=errors_db[0],
+            low_tone_error_db=errors_db[1],
+            doubt_db=decibels(1 + max(it.doubt_v / v for it, v in zip(seen, due_v, strict=True))),
+            through_db=through_db(readings, carrier_v),
+            pickup_db=decibels(picked_v / full_v) if picked_v > 0 else None,
+        )
+    )
+
+
+def through_db(readings: Readings, carrier_v: float) -> float:
+    """The gain from the generator to the detector, plus a constant. It tells fixtures apart."""
+    return decibels(carrier_v) - readings["generator_dbm"] + (readings["attenuation_db"] or 0.0)
 
 
 def evaluate_depth(measurement: Measurement) -> DepthResult:

@@ -15,7 +15,7 @@ _HIGHEST_HZ = 1002e6
 _LEAST_AVERAGES = 64
 _WORST_FLOOR_DB = -75.0
 _FLOOR_GOAL_DB = -80.0
-_COUNTED_FLAGS = ("averaging_loss",)
+_COUNTED_FLAGS = ("averaging_loss", "ground_loop", "unchecked", "no_upper_bound")
 
 Standings = Mapping[Point, Standing]
 
@@ -56,13 +56,13 @@ def of_calibration(
         yield Finding("fast")
     if plan.max_floor_db > _WORST_FLOOR_DB:
         yield Finding("loose_floor", {"max_floor_db": plan.max_floor_db})
-    if plan.currents_a and any(floor["current_a"] is None for floor in floors):
+    if plan.all_currents_a and any(floor["current_a"] is None for floor in floors):
         yield Finding("unpowered_floor")
     if (floor_db := max(floor["judged_db"] for floor in floors)) > _FLOOR_GOAL_DB:
         yield Finding("high_floor", {"floor_db": floor_db})
 
 
-def of_sessions(sessions: Sequence[Line]) -> Iterator[Finding]:
+def of_sessions(sessions: Sequence[Line], bench: Bench) -> Iterator[Finding]:
     for before, session in zip([None, *sessions], sessions, strict=False):
         if before:
             stop = before["stop"]
@@ -73,6 +73,9 @@ def of_sessions(sessions: Sequence[Line]) -> Iterator[Finding]:
                 yield Finding("overdue", {"role": role, "due": due})
             if instrument.get("waveform") == "sine":
                 yield Finding("sine_supply")
+        for name, part in bench.parts.items():
+            if part.calibration_due and str(part.calibration_due) < session["started"][:10]:
+                yield Finding("overdue", {"role": name, "due": str(part.calibration_due)})
     if retries := sum(len(session["retries"]) for session in sessions):
         yield Finding("retries", {"count": retries})
 

@@ -1,7 +1,7 @@
 """The points of a run as they stand, and what the summary needs to know of each."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from humbench.analysis.hints import Clue
@@ -25,21 +25,60 @@ class Standing:
 
 
 class Ledger:
+    """A point is flagged `unchecked` until a closing check holds, which is how a stop leaves it."""
+
     def __init__(self, plan: Plan) -> None:
         self.points = Points()
+        self.superseded: list[Line] = []
         self.standing: dict[Point, Standing] = {}
+        self.unchecked: list[Point] = []  # of this session
+        self.cut_off: list[Point] = []  # of earlier ones, and not yet vouched for by a repeat
         self._plan = plan
 
-    def add(self, entry: Line) -> Line:
-        """Set it beside the other methods at its place, and return it as it then stands."""
-        point = point_key(entry, self._plan.supply_v)
+    def is_done(self, point: Point) -> bool:
+        return point in self.standing and "void" not in self.standing[point].flags
+
+    def entry(self, point: Point) -> Line:
+        entry: Line = self.points[self.standing[point].index]
+        return entry
+
+    def add(self, entry: Line, *, awaits_a_check: bool = True) -> Line:
+        """Set it beside the other methods at its place, and return it as a good check leaves it."""
+        point, index = point_key(entry, self._plan.supply_v), len(self.points)
+        if point in self.standing:
+            self.superseded.append(earlier := self.entry(point))
+            entry, index = (
+                {**entry, "retests": earlier.get("retests", 0) + 1},
+                self.standing[point].index,
+            )
         agreements = tuple(self._agreements(point, _plausible_db(entry)))
         if not all(agreements):
             entry = {**entry, "flags": [*entry["flags"], "methods_disagree"]}
             if self._plan.decision == "guarded" and entry["verdict"] == "pass":
                 entry["verdict"] = "inconclusive"
-        self._put(point, len(self.points), entry, agreements)
+        self.unchecked += [point] * awaits_a_check
+        flags = entry["flags"] + ["unchecked"] * awaits_a_check
+        self._put(point, index, {**entry, "flags": flags}, agreements)
         return entry
+
+    def amend(self, point: Point, change: Callable[[Line], Line]) -> None:
+        standing = self.standing[point]
+        self._put(point, standing.index, change(self.entry(point)), standing.agreements)
+
+    def close(self) -> None:
+        for point in self.unchecked:
+            self.amend(point, lambda entry: {**entry, "flags": _checked(entry)})
+        self.unchecked = []
+
+    def cut(self) -> None:
+        self.cut_off, self.unchecked = self.cut_off + self.unchecked, []
+
+    def void(self, points: Sequence[Point], cause: str, reason: str) -> None:
+        voided = {"verdict": "inconclusive", "cause": cause, "reason": reason}
+        for point in points:
+            self.amend(point, lambda it: {**it, **voided, "flags": [*_checked(it), "void"]})
+        self.unchecked = list(filter(self.is_done, self.unchecked))
+        self.cut_off = list(filter(self.is_done, self.cut_off))
 
     def _put(self, point: Point, index: int, entry: Line, agreements: tuple[bool, ...]) -> None:
         self.points.put(index, entry)
@@ -57,9 +96,19 @@ class Ledger:
     def _agreements(self, point: Point, found: tuple[float, ...]) -> Iterator[bool]:
         for method in self._plan.methods:
             other = self.standing.get(replace(point, method=method))
-            if found and other and other.plausible_db and method != point.method:
+            if (
+                found
+                and other
+                and other.plausible_db
+                and method != point.method
+                and "void" not in other.flags
+            ):
                 (least, most, doubt), (its_least, its_most, its_doubt) = found, other.plausible_db
                 yield max(least - its_most, its_least - most) <= math.hypot(doubt, its_doubt)
+
+
+def _checked(entry: Line) -> list[str]:
+    return [flag for flag in entry["flags"] if flag != "unchecked"]
 
 
 def _plausible_db(entry: Line) -> tuple[float, ...]:

@@ -59,6 +59,15 @@ class CalibrationResult(TypedDict):
     tone_averaging_loss_db: float | None
 
 
+class CheckResult(TypedDict):
+    readings: Readings
+    tone_error_db: float
+    low_tone_error_db: float
+    doubt_db: float
+    through_db: float
+    pickup_db: float | None
+
+
 class DepthResult(TypedDict):
     am_depth: float | None
 
@@ -67,6 +76,7 @@ class Who(TypedDict):
     """What each session says of itself."""
 
     operator: str
+    operator_named: bool
     computer: str
     versions: dict[str, str]
     public_key: str | None
@@ -140,6 +150,33 @@ class PointRecord(TypedDict):
     result: PointResult
 
 
+class CheckRecord(TypedDict):
+    type: Literal["check"]
+    when: Literal["opening", "closing"]
+    path: str | None
+    frequency_hz: float
+    current_a: float | None
+    failed: str | None
+    result: CheckResult
+
+
+class RepeatRecord(TypedDict):
+    """A finished point, measured again on resuming."""
+
+    type: Literal["repeat"]
+    place: Place
+    earlier_db: float
+    agrees: bool
+    result: PointResult
+
+
+class VoidRecord(TypedDict):
+    type: Literal["void"]
+    cause: str
+    reason: str
+    points: list[Place]
+
+
 class RejectedRecord(TypedDict):
     """A measurement that the analysis could not take."""
 
@@ -184,6 +221,9 @@ Record = (
     | DepthRecord
     | FloorRecord
     | PointRecord
+    | CheckRecord
+    | RepeatRecord
+    | VoidRecord
     | RejectedRecord
     | ConditionsRecord
     | RetryRecord

@@ -7,7 +7,7 @@ from humbench.analysis.judging import Floor
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import installed_methods
 from humbench.plan.points import point_key
-from humbench.plan.wiring import jumper_is_powered
+from humbench.plan.timing import floor_place
 from humbench.record.journal import Line
 from humbench.record.layout import JOURNAL, DamagedRun
 from humbench.record.traces import load_measurement
@@ -58,9 +58,10 @@ class _Session:
 
     def __init__(self, folder: Path, plan: Plan, bench: Bench, methods: Line) -> None:
         self._folder, self._plan, self._bench, self._methods = folder, plan, bench, methods
-        self._floors: dict[tuple[float, float | None], Floor] = {}
+        self._floors: dict[tuple[float | None, float], Floor] = {}
         self._depths: dict[float, float | None] = {}
         self._tone_error_db = 0.0
+        self._pickup_db: float | None = None
 
     def evaluate(self, record: Line) -> object:
         plan, bench = self._plan, self._bench
@@ -75,14 +76,23 @@ class _Session:
                 tone = evaluate.evaluate_calibration(measurement, plan, bench, self._depths.get(hz))
                 self._tone_error_db = tone["tone_error_db"]
                 return tone
+            case "check":
+                check = evaluate.evaluate_check(measurement, plan, bench)
+                self._pickup_db = check["pickup_db"]
+                return check
             case "floor":
                 floor = evaluate.evaluate_floor(measurement, plan, bench)
-                self._floors[hz, record["current_a"]] = evaluate.floor_of(floor)
+                self._floors[record["current_a"], hz] = evaluate.floor_of(floor)
                 return floor
         point = point_key(record["place"], plan.supply_v)
         self._require(point.method)
-        amps = point.current_a if jumper_is_powered(plan.dut) else None
-        basis = evaluate.Basis(self._floors[hz, amps], self._tone_error_db, self._depths.get(hz))
+        if record["type"] == "repeat":  # it borrows the floor of the point that it repeats
+            floor_there = Floor(record["result"]["floor_db"], record["result"]["floor_harmonic_db"])
+        else:
+            floor_there = self._floors[floor_place(plan, point)]
+        basis = evaluate.Basis(
+            floor_there, self._tone_error_db, self._depths.get(hz), self._pickup_db
+        )
         return evaluate.evaluate_point(measurement, point, plan, bench, basis)
 
     def _require(self, name: str) -> None:

@@ -1,6 +1,7 @@
 """A run's result, gathered from its journal's records. It does no analysis."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from humbench.analysis.verdicts import overall
@@ -11,12 +12,20 @@ from humbench.record.layout import BENCH, PLAN, DamagedRun
 from humbench.results.format2 import FORMAT, findings
 from humbench.results.format2.findings import Finding
 from humbench.results.format2.ledger import Ledger
+from humbench.results.format2.pickup import with_pickup
 from humbench.results.format2.resolved import revived
 from humbench.results.format2.wording import kind_of, words_for
 from humbench.results.result_file import Replayed, Result
 
 STANDARD = "SCTE 16 2018"
-_SESSION_KEYS = ("operator", "computer", "versions", "public_key", "earlier_digest")
+_SESSION_KEYS = (
+    "operator",
+    "operator_named",
+    "computer",
+    "versions",
+    "public_key",
+    "earlier_digest",
+)
 _PLAN_KEYS = (
     *("supply_v", "line_hz", "averages", "max_floor_db"),
     *("acquisition", "estimator", "decision"),
@@ -34,8 +43,10 @@ class Results:
         self.sessions: list[Line] = []
         self.calibrations: list[Line] = []
         self.floors: list[Line] = []
-        self._ledger = Ledger(self.plan)
-        self.points = self._ledger.points
+        self.checks: list[Line] = []
+        self.repeats: list[Line] = []
+        self.ledger = Ledger(self.plan)
+        self.points = self.ledger.points
         self._first = first
         self._methods: dict[str, Line] = {}
         self._noted: list[Finding] = []
@@ -45,7 +56,7 @@ class Results:
 
     @property
     def remaining(self) -> list[Point]:
-        return [point for point in self.planned if point not in self._ledger.standing]
+        return [point for point in self.planned if not self.ledger.is_done(point)]
 
     @property
     def complete(self) -> bool:
@@ -58,10 +69,10 @@ class Results:
         return (handler(record) if handler else None) or {}
 
     def summary(self) -> Result:
-        plan, first, standing = self.plan, self._first, self._ledger.standing.values()
+        plan, first, standing = self.plan, self._first, self.ledger.standing.values()
         complete, found = self.complete, self._findings()
         agreements = [agrees for it in standing for agrees in it.agreements]
-        worst = max(standing, key=lambda it: it.badness, default=None)
+        worst = max(standing, key=lambda it: ("void" not in it.flags, it.badness), default=None)
 
         def texts(kind: str) -> list[tuple[Finding, str]]:
             return [(it, words_for(*it)) for it in found if kind_of(it.code) == kind]
@@ -87,6 +98,7 @@ class Results:
             "bench": {
                 "name": self.bench.name,
                 "sha256": first["sha256"][BENCH],
+                "parts": first["resolved_bench"].get("parts", {}),
                 "resolved": first["resolved_bench"],
             },
             "methods": self._methods,
@@ -105,14 +117,17 @@ class Results:
             "sessions": self.sessions,
             "calibrations": self.calibrations,
             "floors": self.floors,
+            "checks": self.checks,
+            "repeats": self.repeats,
+            "superseded": self.ledger.superseded,
         }
 
     def _findings(self) -> list[Finding]:
-        points = self._ledger.standing
+        points = self.ledger.standing
         found = [
             *findings.of_points(self.plan, points, self._methods),
             *findings.of_calibration(self.plan, self.bench, self.calibrations, self.floors),
-            *findings.of_sessions(self.sessions),
+            *findings.of_sessions(self.sessions, self.bench),
             *self._noted,
             *findings.hints(points),
         ]
@@ -125,11 +140,12 @@ class Results:
         self.calibrations += summary["calibrations"]
         self.floors += summary["floors"]
         for entry in earlier.points:
-            self._ledger.add(entry)
+            self.ledger.add(entry, awaits_a_check=False)
 
     def _on_session(self, record: Line) -> None:
         self._simulated |= record["simulated"]
         self._methods |= record["methods"]
+        self.ledger.cut()
         self.sessions.append(
             {
                 "started": record["at"],
@@ -167,9 +183,37 @@ class Results:
 
     def _on_point(self, record: Line) -> Line:
         point = point_key(record["place"], self.plan.supply_v)
-        if point not in self.planned or point in self._ledger.standing:
+        if point not in self.planned or self.ledger.is_done(point):
             raise DamagedRun(f"the journal has a point twice, or one that the plan lacks: {point}")
-        return self._ledger.add(_entry(record, record["place"]))
+        return self.ledger.add(_entry(record, record["place"]))
+
+    def _on_check(self, record: Line) -> Line:
+        keys = "when", "path", "frequency_hz", "current_a", "failed"
+        self.checks.append(check := _entry(record, _picked(record, *keys)))
+        if check["when"] == "closing" and not check["failed"]:
+            self._allow_for_pickup(self.ledger.unchecked, check["pickup_db"])
+            self.ledger.close()
+        return check
+
+    def _on_repeat(self, record: Line) -> Line:
+        self.repeats.append(
+            _entry(record, record["place"] | _picked(record, "earlier_db", "agrees"))
+        )
+        if record["agrees"]:
+            self._allow_for_pickup(self.ledger.cut_off, self.checks[-1]["pickup_db"])
+            self.ledger.cut_off = []
+        return self.repeats[-1]
+
+    def _on_void(self, record: Line) -> Line:
+        points = [point_key(place, self.plan.supply_v) for place in record["points"]]
+        self.ledger.void(points, record["cause"], record["reason"])
+        self._noted.append(Finding("voided", {"count": len(points), "cause": record["cause"]}))
+        return _picked(record, "cause", "reason", "points")
+
+    def _allow_for_pickup(self, points: list[Point], pickup_db: float | None) -> None:
+        for point in points if pickup_db else ():
+            if "hum" in self._methods[point.method]["uses"]:
+                self.ledger.amend(point, partial(with_pickup, pickup_db=pickup_db))  # type: ignore[arg-type]
 
 
 def _picked(record: Line, *keys: str) -> Line:

@@ -22,6 +22,8 @@ DEVIATIONS = {
     "power only between two combiners.",
     "line_triggered_tone": "8.3: the tone was verified on the line trigger, as the generator's "
     "trigger output is not used.",
+    "warm_up_current": "9.2: the DUT warmed up at {warmed_a:g} A, and was then also measured at "
+    "{current_a:g} A.",
     "resumed": "The run was interrupted ({reason}) and resumed at {at}.",
     "overdue": "8.1: calibration of the {role} is overdue since {due}.",
     "sine_supply": "7.6.1: the supply gives a sine, not a quasi-square wave.",
@@ -35,12 +37,22 @@ WARNINGS = {
     "averaging_loss": "9.7: at {count:#point} averaging lost hum, so the figure is too good. If "
     "the supply is not locked to the mains, lock it or use `acquisition: fast`. Otherwise look "
     "for a loose connection.",
+    "ground_loop": "At {count:#point} mains reached the detector with the carrier off. That is a "
+    "ground loop through the DUT's connections, not its hum, and it can add or cancel. See "
+    "Appendix 6.",
+    "unchecked": "{count:#point} had no closing check, because the run was stopped.",
+    "no_upper_bound": "Three sidebands that a person reads cannot show a pass at {count:#point}: "
+    "the other harmonics may add to them.",
+    "voided": "The check of the {cause} failed, which voided {count:#point}.",
+    "check_failed": "{reason}",
     "low_level": "At {frequency_hz:Hz} the step attenuator is at its maximum, so the generator "
     "runs {below_db:.1f} dB below the planned level. Add a fixed pad.",
     "idle_unreachable": "The {role}, which this plan does not use, could not be reached to make "
     "it safe. {duty} by hand. Cause: {cause}",
     "listener_failed": "The listener {plugin} failed and is dropped: {error}",
-    "no_answer": "That is no answer: {problem}",
+    "no_answer": "A line was no answer to its prompt, which was put again.",
+    "asked_again": "A typed reading was implausible, and was asked for again.",
+    "still_live": "The power analyzer still showed power after the supply was said to be off.",
     "no_report": "No report was written ({error}). Try `humbench report`.",
     "note": "{text}",
 }
