@@ -42,7 +42,8 @@ def _members(label, kind):
 def _parameters(label, function):
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         position = f" at {place}" * (parameter.kind is not parameter.KEYWORD_ONLY)
-        optional = " optional" * (parameter.default is not parameter.empty)
+        is_rest = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+        optional = " optional" * (is_rest or parameter.default is not parameter.empty)
         yield f"{label}({parameter.name}){position}{optional}"
 
 
