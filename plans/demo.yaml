@@ -16,4 +16,4 @@ currents: [10 A, 15 A]
 frequencies: [5 MHz, 50 MHz, 1002 MHz]
 limits:
   - {max: -55 dB}
-  - {max: -60 dB, band: 11-870 MHz}
+  - {max: -60 dB, band: 50 MHz}

@@ -18,6 +18,6 @@ currents: [12 A, 15 A]
 frequencies: [54 MHz, 550 MHz, 870 MHz, 1002 MHz]
 warm_up: 10 min
 limits:
-  - {max: 60 dB, band: 52-870 MHz, current: 12 A}
-  - {max: 58 dB, band: 52-870 MHz, current: 15 A}
-  - {max: 55 dB, band: 871-1002 MHz}
+  - {max: 60 dB, band: 54-870 MHz, current: 12 A}
+  - {max: 58 dB, band: 54-870 MHz, current: 15 A}
+  - {max: 55 dB, band: above 870 MHz}

@@ -12,12 +12,12 @@ paths:
   - {from: in, to: out}
   - from: in
     to: tap1
-    frequencies: [5 MHz, 50 MHz, 1002 MHz]
+    frequencies: [11 MHz, 50 MHz, 870 MHz]
 method: one-db-delta
 supply: {voltage: 90 V, frequency: 60 Hz}
 level: {input: 50 dBmV, max_input: 56 dBmV}
 currents: [10 A, 12 A]
-frequencies: [5 MHz, 10 MHz, 50 MHz, {start: 200 MHz, stop: 800 MHz, step: 200 MHz}, 1002 MHz]
+frequencies: [5 MHz, 11 MHz, 50 MHz, {start: 200 MHz, stop: 600 MHz, step: 200 MHz}, 870 MHz, 1002 MHz]
 limits:
   - {max: -55 dB}
   - {max: -60 dB, band: 11-870 MHz}

@@ -21,17 +21,17 @@ instruments:
   attenuator: {driver: manual, step: 1 dB, max: 70 dB}   # ahead of the post amplifier
   supply: {driver: manual, max_current: 20 A}            # ferro-resonant
   load: {driver: manual, max_current: 18 A}
-  power_analyzer: {driver: manual}
+  power_analyzer: {driver: manual, identity: "Power meter, asset 1130", calibration_due: "2030-06-30"}
   chamber: {driver: manual}
 
 input_loss: 5.7 dB               # a 50 to 75 ohm pad; add your cable and combiner
-preamp: {gain: 100}
-filter: {corner: 1 kHz, order: 1}
+preamp: {gain: 100, identity: "Preamplifier, asset 2207", calibration_due: "2030-06-30"}
+filter: {corner: 1 kHz, order: 1, identity: "RC filter, asset 2208"}
 
 # Ratings. Each that is given is checked against the plan, with clause 7's margins.
 combiners: {max_current: 25 A, frequency_range: 5-1218 MHz}
 cable: {max_current: 25 A}
-detector: {frequency_range: 200 kHz-1500 MHz}
+detector: {frequency_range: 200 kHz-1500 MHz, identity: "Diode detector, asset 2206"}
 post_amplifier: {frequency_range: 5-1218 MHz}
 
 # From calibration records. The 1 dB step matters most: 0.1 dB in it is 0.8 dB in the hum.

@@ -47,7 +47,7 @@ def test_every_point_comes_once_with_currents_outside_frequencies(tap):
 
 def test_no_currents_and_no_temperatures():
     plan = replace(plan_with(), currents_a=())
-    assert astuple(expand(plan)[0]) == ("in>out", 5e6, None, None, "one-db-delta")
+    assert astuple(expand(plan)[0]) == ("in>out", 5e6, None, None, "one-db-delta", 90)
 
 
 @pytest.mark.parametrize(

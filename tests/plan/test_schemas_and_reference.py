@@ -39,7 +39,9 @@ def keys_of(schema, prefix=""):
 def as_documented(name):
     """The reference gives shared keys once, and leaves `simulation` to its own page."""
     name = re.sub(r"^paths\.(?=(level|frequencies|limits)\.)|(?<=^simulation)\..*", "", name)
-    shared = "driver|resource|timeout|calibration_due|serial|options"
+    name = re.sub(r"^paths\.(?=power\.)", "dut.", name)
+    name = re.sub(r"^\w+\.(?=identity|calibration_due)", "PART.", name)
+    shared = "driver|resource|timeout|identity|calibration_due|serial|options"
     return re.sub(rf"^instruments\.\w+\.(?={shared})", "ROLE.", name).removeprefix("instruments.")
 
 

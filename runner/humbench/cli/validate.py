@@ -2,6 +2,9 @@
 
 Each file is taken as a plan or a bench file by its content. With --bench, the bench is also
 checked against every plan: its roles, frequency ranges and current ratings.
+
+It warns of points that no limit judges, a range that misses its stop, band edges that are not
+measured, and overdue calibration.
 """
 
 import argparse
@@ -23,6 +26,7 @@ EXAMPLES = [
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="a plan or a bench file")
     parser.add_argument("--bench", help="a bench file that must be able to run the plans, or sim")
+    parser.add_argument("--strict", action="store_true", help="refuse a file that has warnings")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -31,14 +35,15 @@ def execute(arguments: argparse.Namespace) -> int:
     for file in _expanded(arguments.files):
         document = YamlFile.open_bench(file)
         if file == VIRTUAL_BENCH or document.kind == "bench":
-            summary = _bench_summary(document.bench(_catalog()))
+            read: Plan | Bench = document.bench(_catalog())
         else:
-            plans[file] = document.plan()
-            summary = f"plan, {_counted(count_points(plans[file]), 'point')}"
-        good.append(_show(document, summary))
+            read = plans[file] = document.plan()
+        good.append(_show(document, read, document.warnings(read), strict=arguments.strict))
     if arguments.bench is not None:
         document = YamlFile.open_bench(arguments.bench)
-        good.append(_show(document, _bench_summary(document.bench(_catalog(), plans))))
+        bench = document.bench(_catalog(), plans)
+        warnings = document.warnings(bench, list(plans.values()))
+        good.append(_show(document, bench, warnings, strict=arguments.strict))
     return Exit.OK if all(good) else Exit.BAD_INPUT
 
 
@@ -57,17 +62,23 @@ def _catalog() -> Catalog:
     return installed_plugins()
 
 
-def _show(document: YamlFile, summary: str) -> bool:
+def _show(document: YamlFile, read: Plan | Bench, warnings: list[str], *, strict: bool) -> bool:
+    for line in document.problems.lines() + warnings:
+        print(line, file=sys.stderr)
     if document.problems:
-        print(*document.problems.lines(), sep="\n", file=sys.stderr)
-    else:
-        print(f"{document.problems.file}: ok ({summary})", flush=True)
-    return not document.problems
+        return False
+    if strict and warnings:
+        print(f"{document.problems.file}: refused, as --strict asks", file=sys.stderr)
+        return False
+    print(f"{document.problems.file}: ok ({_summary(read)})", flush=True)
+    return True
 
 
-def _bench_summary(bench: Bench) -> str:
-    kind = "bench" if bench.simulation is None else "virtual bench"
-    return f"{kind}, {_counted(len(bench.instruments), 'instrument')}"
+def _summary(read: Plan | Bench) -> str:
+    if isinstance(read, Plan):
+        return f"plan, {_counted(count_points(read), 'point')}"
+    kind = "bench" if read.simulation is None else "virtual bench"
+    return f"{kind}, {_counted(len(read.instruments), 'instrument')}"
 
 
 def _counted(count: int, noun: str) -> str:

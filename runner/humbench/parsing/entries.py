@@ -36,6 +36,12 @@ class Entry:
     def items(self) -> list[tuple[str, "Entry"]]:
         return [(str(key), child) for key, child in self.children.items() if child.is_given]
 
+    def each(self) -> list["Entry"]:
+        """The values of a key that takes either one or a list."""
+        if self.value is list:
+            return list(self)
+        return [self] if self.is_given else []
+
     def label_of(self, key: str | int) -> str:
         return self.label if isinstance(key, int) else f"{self.label}.{key[:40]}".lstrip(".")
 

@@ -1,7 +1,7 @@
 """Reads a YAML tree by a JSON Schema: scalars take its types, and quantities become numbers.
 
-Beyond JSON Schema, a string may have `quantity` (a kind from units.py, or `band`), `range`, and
-`likely`: the range that decides which unit is suggested for a bare number.
+Beyond JSON Schema, a string may have `quantity` (a kind from units.py, `band` or `temperatures`),
+`range`, and `likely`: the range that decides which unit is suggested for a bare number.
 """
 
 import functools
@@ -17,7 +17,13 @@ from jsonschema import Draft202012Validator
 
 from humbench.parsing.entries import Entry
 from humbench.parsing.problems import Problems, quoted
-from humbench.parsing.units import UnitError, format_quantity, parse_band, parse_quantity
+from humbench.parsing.units import (
+    UnitError,
+    format_quantity,
+    parse_band,
+    parse_quantity,
+    parse_temperatures,
+)
 from humbench.parsing.yaml_tree import Node
 
 Schema = Mapping[str, Any]
@@ -160,6 +166,8 @@ def _meaning(text: str, schema: Schema) -> Any:
         return text
     if kind == "band":
         return parse_band(text)
+    if kind == "temperatures":
+        return parse_temperatures(text)
     low, high = schema.get("range", (None, None))
     low, high = -math.inf if low is None else low, math.inf if high is None else high
     value = parse_quantity(text, kind, schema.get("likely", (low, high)))

@@ -17,6 +17,13 @@ _Convert = Callable[[Decimal], Decimal]
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3}(?![0-9]))?"
 _QUANTITY = re.compile(rf"([+-]?) ?({_NUMBER}) ?([^0-9.].*)?")
 _BAND = re.compile(rf"({_NUMBER}) ?([a-z]*?) ?(?:-|to) ?({_NUMBER} ?[a-z]*)", re.IGNORECASE)
+_TEMPERATURES = re.compile(rf"(?:from )?([+-]?{_NUMBER}) ?(°?[cfk]|) ?(?:to|-) ?(.+)", re.I)
+_OPEN = {
+    "from": re.compile(r"(?:from |>= ?|≥ ?)(.+)|(.+) (?:and|or) (?:above|up|more|higher)", re.I),
+    "above": re.compile(r"(?:above |over |> ?)(.+)", re.I),
+    "up to": re.compile(r"(?:up to |<= ?|≤ ?)(.+)|(.+) (?:and|or) (?:below|less|lower)", re.I),
+    "below": re.compile(r"(?:below |under |< ?)(.+)", re.I),
+}
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—﹣－", "-"))
 _LONGEST_TEXT = 80
 _LARGEST = Decimal("1e30")
@@ -158,9 +165,9 @@ def parse_in_unit(text: str, unit: str) -> float:
 
 
 def parse_band(text: str) -> tuple[float, float]:
-    """The edges of `11-870 MHz` or `5 MHz to 1.2 GHz`. One frequency is both edges."""
+    """The edges of `11-870 MHz`, `5 MHz to 1218 MHz` or `above 870 MHz`, or of one frequency."""
     tidy = _tidy(text)
-    if band := _BAND.fullmatch(tidy):
+    if band := _BAND.fullmatch(re.sub("(?i)^from ", "", tidy)):
         number, unit, upper = band.groups()
         high = parse_quantity(upper, "frequency")
         low = parse_quantity(number + (unit or _split(upper, _KINDS["frequency"])[1]), "frequency")
@@ -171,8 +178,35 @@ def parse_band(text: str) -> tuple[float, float]:
             )
         return low, high
     if len(re.findall(_NUMBER, tidy)) != 1 or "-" in tidy:
-        raise UnitError(f"{tidy!r} is not a band; write it as in 11-870 MHz")
-    return (parse_quantity(tidy, "frequency"),) * 2
+        raise UnitError(
+            f"{tidy!r} is not a band; write it as in 11-870 MHz, from 871 MHz or up to 10 MHz"
+        )
+    return _open_range(tidy, "frequency", 0.0)
+
+
+def parse_temperatures(text: str) -> tuple[float, float]:
+    """The ends of `-40 to 0 C` or `above 50 C`. One temperature is both ends."""
+    tidy = _tidy(text)
+    if ends := _TEMPERATURES.fullmatch(tidy):
+        number, unit, upper = ends.groups()
+        unit = unit or _split(upper, _KINDS["temperature"])[1]
+        low, high = (parse_quantity(end, "temperature") for end in (number + unit, upper))
+        return min(low, high), max(low, high)
+    return _open_range(tidy, "temperature", -math.inf)
+
+
+def _open_range(tidy: str, kind: str, lowest: float) -> tuple[float, float]:
+    """An edge that is excluded becomes the next float, so that every range includes its ends."""
+    for side, pattern in _OPEN.items():
+        if match := pattern.fullmatch(tidy):
+            edge = parse_quantity(match[match.lastindex or 1], kind)
+            return {
+                "from": (edge, math.inf),
+                "above": (math.nextafter(edge, math.inf), math.inf),
+                "up to": (lowest, edge),
+                "below": (lowest, math.nextafter(edge, -math.inf)),
+            }[side]
+    return (parse_quantity(tidy, kind),) * 2
 
 
 def format_quantity(value: float, unit: str) -> str:

@@ -32,6 +32,7 @@ _SYNTAX_FIXES = {
     "quoted scalar": "close the quotes, and use single quotes around text that holds a backslash",
     "':'": "write `key: value`, with a space after the colon",
     "cannot start any token": "remove the character, or put the value in quotes",
+    "scanning an alias": "put text that starts with * in quotes",
 }
 
 

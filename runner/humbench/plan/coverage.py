@@ -59,7 +59,7 @@ def warnings_of(plan: Plan, bench: Bench | None = None, today: date | None = Non
     return [
         *_unjudged(plan, _unjudged_places(plan), len(plan.methods), count_points(plan)),
         *(
-            Gap("missed_stop", {"frequency": format_quantity(hz, "Hz"), "paths": _listed(names)})
+            Gap("missed_stop", {"frequency": format_quantity(hz, "Hz"), "paths": listed(names)})
             for hz, names in stops.items()
         ),
         *_unmeasured_edges(plan, {path.name: path.frequencies_hz for path in plan.paths}),
@@ -113,7 +113,7 @@ def frequency_words(frequencies_hz: Iterable[float], most: int = _MOST_NAMED) ->
     numbers = [f"{hz / 1e6:.10g}" for hz in sorted(set(frequencies_hz))]
     if len(numbers) > most:
         return f"{len(numbers):,} frequencies from {numbers[0]} to {numbers[-1]} MHz"
-    return f"{_listed(numbers, most)} MHz" if numbers else "no frequency"
+    return f"{listed(numbers, most)} MHz" if numbers else "no frequency"
 
 
 def band_words(band_hz: Band) -> str:
@@ -133,15 +133,31 @@ def bears_on(limit: Limit, frequencies_hz: Sequence[float]) -> bool:
     return bool(frequencies_hz) and low <= frequencies_hz[-1] and high >= frequencies_hz[0]
 
 
+def limits_in_force(plan: Plan, path: SignalPath) -> list[Limit]:
+    """Those that hold at some current and temperature of this path."""
+    currents, temperatures = set(plan.currents_for(path)), plan.temperatures_for(path) or (None,)
+    return [
+        limit
+        for limit in path.limits
+        if limit.path in (None, path.name)
+        and (limit.current_a is None or currents.intersection(limit.currents_a))
+        and any(map(limit.holds_at, temperatures))
+    ]
+
+
+def edges_of(plan: Plan, path: SignalPath) -> set[float]:
+    limits = limits_in_force(plan, path)
+    return {hz for limit in limits if bears_on(limit, path.frequencies_hz) for hz in limit.edges_hz}
+
+
 def _unmeasured_edges(plan: Plan, measured: Mapping[str, Sequence[float]]) -> Iterator[Gap]:
     groups: dict[frozenset[float], list[str]] = defaultdict(list)
     for path in plan.paths:
-        limits = [it for it in path.limits if it.path in (None, path.name)]
-        edges = {hz for it in limits if bears_on(it, path.frequencies_hz) for hz in it.edges_hz}
+        edges = edges_of(plan, path)
         if path.name in measured and (missed := edges.difference(measured[path.name])):
             groups[frozenset(missed)].append(path.name)
     for missed_hz, names in groups.items():
-        values = {"paths": _listed(names), "frequencies": frequency_words(missed_hz)}
+        values = {"paths": listed(names), "frequencies": frequency_words(missed_hz)}
         yield Gap("unmeasured_edges", values)
 
 
@@ -186,12 +202,13 @@ def _places(plan: Plan, points: Iterable[Point], *, whole: bool) -> list[str]:
     Unless `whole`, a condition is left out where the phrase has all of the plan's values of it.
     """
     boxes = _boxes(
-        (it.path, it.supply_v, it.temperature_c, it.current_a, it.frequency_hz) for it in points
+        (it.path, it.method, it.supply_v, it.temperature_c, it.current_a, it.frequency_hz)
+        for it in points
     )
     phrases = []
-    for names, volts, temperatures, currents, frequencies in boxes:
+    for names, methods, volts, temperatures, currents, frequencies in boxes:
         paths = [path for path in plan.paths if path.name in names]
-        words = [f"{_listed(names)} at {frequency_words(frequencies)}"]
+        words = [f"{listed(names)} at {frequency_words(frequencies)}"]
         for values, of_plan, unit in (
             (currents, {amps for path in paths for amps in plan.currents_for(path)}, "A"),
             (temperatures, {c for path in paths for c in plan.temperatures_for(path)}, "°C"),
@@ -199,7 +216,9 @@ def _places(plan: Plan, points: Iterable[Point], *, whole: bool) -> list[str]:
         ):
             numbers = sorted(value for value in values if value is not None)
             if numbers and (whole or set(numbers) != of_plan):
-                words.append(f"{_listed([f'{number:g}' for number in numbers])} {unit}")
+                words.append(f"{listed([f'{number:g}' for number in numbers])} {unit}")
+        if all(methods) and set(methods) != set(plan.methods):
+            words.append(f"by {listed(methods)}")
         phrases.append(", ".join(words))
     return phrases
 
@@ -223,7 +242,7 @@ def _rank(value: str | float | None) -> float:
     return value if isinstance(value, int | float) else float("-inf")
 
 
-def _listed(words: Collection[str], most: int = _MOST_NAMED) -> str:
+def listed(words: Collection[str], most: int = _MOST_NAMED) -> str:
     *others, last = words
     if len(words) > most:
         others, last = others[: most - 1], f"{len(words) - most + 1} more"

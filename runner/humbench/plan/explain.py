@@ -1,13 +1,30 @@
 """What a plan will ask of the operator, worked out with no instrument."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 
-from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, read_plan
-from humbench.plan.model import Bench, Plan
+from humbench.plan.coverage import frequency_words, listed, warnings_of
+from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, read_plan, today
+from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import required_roles
-from humbench.plan.points import cablings, expand
-from humbench.plan.timing import Timing, estimate, floor_places
-from humbench.plan.wiring import jumper_steps, wiring
+from humbench.plan.points import Cabling, cablings, expand
+from humbench.plan.timing import Timing, cabling_numbers, estimate, floor_places
+from humbench.plan.wiring import jumper_steps, trigger_steps, wiring
+
+_MOST_FREQUENCIES = 60
+_WORTH_SAVING_S = 60
+_SET_UPS = 2  # the DUT to calibrate, and the jumper
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another way to measure the same points."""
+
+    change: str
+    seconds: float
+    connections: int
 
 
 @dataclass(frozen=True)
@@ -19,6 +36,11 @@ class Briefing:
     connections: list[str]  # the set-ups in the order that they are asked for
     duties: list[str]  # the other prompts
     estimate: Timing
+    frequencies: list[str]
+    trigger_lead: list[str]
+    alike: dict[str, list[str]]  # set-ups that differ from an earlier one by their RF-only output
+    alternatives: list[Alternative]  # those that save time or connections
+    warnings: list[str]
 
     @property
     def seconds(self) -> float:
@@ -32,33 +54,93 @@ def brief(plan: FilePath, bench: FilePath | None = None) -> Briefing:
 
 def _brief(plan: Plan, bench: Bench | None) -> Briefing:
     used = bench or read_bench(VIRTUAL_BENCH)
-    points = expand(plan, tuple(used.switch_ports))
+    points, groups = expand(plan, used.switch_ports), cablings(plan, used.switch_ports)
     wirings = {
-        "DUT, " + " and ".join(path.name for path in paths): wiring(
-            plan.dut, paths[0], used.switch_ports
-        ).steps()
-        for paths in cablings(plan, tuple(used.switch_ports))
+        _name(paths): wiring(plan.dut_for(paths[0]), paths[0], used.switch_ports).steps()
+        for paths in groups
     }
-    names = list(wirings)
+    names = [_name(groups[number]) for number in _cablings_in_turn(plan, used, points)]
     manual = {"attenuator", "supply", "load", "power_analyzer", "chamber"}
     if bench:
         manual = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
+    timing = estimate(plan, used, points)
     return Briefing(
         plan=plan,
         points=len(points),
         floor_points=len(floor_places(plan, points)),
-        wirings={**wirings, "Jumper": jumper_steps(plan.dut)},
+        wirings={**wirings, "Jumper": jumper_steps(plan.jumper_dut)},
         connections=[f"{names[0]}, to calibrate", "Jumper, for the floor", *names],
         duties=_duties(plan, used, manual & (required_roles(plan) | {"switch"})),
-        estimate=estimate(plan, used, points),
+        estimate=timing,
+        frequencies=_frequencies(plan),
+        trigger_lead=trigger_steps(used),
+        alike=_alike(plan, groups),
+        alternatives=_savings(plan, used, Alternative("", timing.total_s, len(names) + _SET_UPS)),
+        warnings=[gap.advice for gap in warnings_of(plan, bench, today())],
     )
 
 
+def _name(paths: Cabling) -> str:
+    return "DUT, " + listed([path.name for path in paths], len(paths))
+
+
+def _cablings_in_turn(plan: Plan, bench: Bench, points: Sequence[Point]) -> list[int]:
+    numbers = cabling_numbers(plan, bench)
+    return [number for number, _ in groupby(numbers[point.path] for point in points)]
+
+
+def _frequencies(plan: Plan) -> list[str]:
+    paths: dict[tuple[float, ...], list[str]] = defaultdict(list)
+    for path in plan.paths:
+        paths[path.frequencies_hz].append(path.name)
+    return [
+        (f"{listed(names)}: " if len(paths) > 1 else "") + frequency_words(hz, _MOST_FREQUENCIES)
+        for hz, names in paths.items()
+    ]
+
+
+def _alike(plan: Plan, groups: Sequence[Cabling]) -> dict[str, list[str]]:
+    kinds: dict[object, list[str]] = defaultdict(list)
+    for path, *switched in groups:
+        if not switched and plan.dut.ports[path.to_port] == "rf":
+            dut = plan.dut_for(path)
+            kinds[path.from_port, dut.power_from, dut.power_to].append(_name((path,)))
+    return {first: others for first, *others in kinds.values() if others}
+
+
+def _savings(plan: Plan, bench: Bench, planned: Alternative) -> list[Alternative]:
+    """Each is listed only if nothing simpler is as good."""
+    found = [planned]
+    for change, other_plan, other_bench in _changes(plan, bench):
+        points = expand(other_plan, other_bench.switch_ports)
+        seconds = estimate(other_plan, other_bench, points).total_s
+        connections = len(_cablings_in_turn(other_plan, other_bench, points)) + _SET_UPS
+        if all(
+            seconds < it.seconds - _WORTH_SAVING_S or connections < it.connections for it in found
+        ):
+            found.append(Alternative(change, seconds, connections))
+    return found[1:]
+
+
+def _changes(plan: Plan, bench: Bench) -> Iterator[tuple[str, Plan, Bench]]:
+    reordered = replace(plan, outer_loop="temperature" if plan.outer_loop == "path" else "path")
+    order = f"outer_loop: {reordered.outer_loop}"
+    if len(plan.all_temperatures_c) > 1:
+        yield order, reordered, bench
+    outputs = dict.fromkeys(it.to_port for it in plan.paths if plan.dut.ports[it.to_port] == "rf")
+    if len(cablings(plan, outputs)) < len(cablings(plan, bench.switch_ports)):
+        switched = replace(bench, switch_ports={port: n for n, port in enumerate(outputs, start=1)})
+        yield f"an RF switch for {len(outputs)} ports", plan, switched
+        if len(plan.all_temperatures_c) > 1:
+            yield f"that switch, and {order}", reordered, switched
+
+
 def _duties(plan: Plan, bench: Bench, manual: set[str]) -> list[str]:
-    currents = ", ".join(f"{amps:g} A" for amps in plan.currents_a)
-    temperatures = ", ".join(f"{celsius:g} °C" for celsius in plan.temperatures_c)
+    currents = ", ".join(f"{amps:g} A" for amps in plan.all_currents_a)
+    temperatures = ", ".join(f"{celsius:g} °C" for celsius in plan.all_temperatures_c)
+    voltages = " or ".join(f"{volts:g} V" for volts in plan.supplies_v)
     by_role = {
-        "supply": f"switch the supply on at {plan.supply_v:g} V, and off before each connection",
+        "supply": f"switch the supply on at {voltages}, and off before each connection",
         "load": f"set the load bank to {currents}",
         "power_analyzer": "read the power analyzer at each current",
         "attenuator": "turn the step attenuator, for each set-up and when the level runs out",
@@ -73,4 +155,10 @@ def _duties(plan: Plan, bench: Bench, manual: set[str]) -> list[str]:
     reads_itself = "spectrum_analyzer" in bench.instruments and bench.test_point_loss_db is not None
     if not reads_itself and any(path.level.output_dbmv is not None for path in plan.paths):
         duties.append("read the DUT's output level at the RF test point, for each path")
+    if (
+        plan.outer_loop == "temperature"
+        and plan.all_temperatures_c
+        and len(cablings(plan, bench.switch_ports)) > 1
+    ):
+        duties.append(f"move cables inside the chamber, which stays at {temperatures}")
     return duties

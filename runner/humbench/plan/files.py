@@ -1,13 +1,20 @@
-"""Reading plans and bench files. Each function raises one BadInput that lists every error."""
+"""Reading plans and bench files. Each function raises one BadInput that lists every error.
+
+With `strict`, what would be a warning is an error too.
+"""
 
 import os
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
 from importlib import resources
 from pathlib import Path
 
+from humbench.errors import BadInput
 from humbench.parsing.entries import Entry
 from humbench.parsing.problems import Place, Problems, nearest, raise_any
 from humbench.parsing.schema import load_schema, read_entries
 from humbench.parsing.yaml_tree import MOST_BYTES, read_tree
+from humbench.plan.coverage import overdue, warnings_of
 from humbench.plan.model import Bench, Catalog, Plan
 from humbench.plan.plan_reader import build_plan
 
@@ -28,7 +35,7 @@ class YamlFile:
     def __init__(self, data: bytes | None, problems: Problems) -> None:
         self.problems = problems
         self._data = data or b""
-        self._tree = None if data is None else read_tree(data, problems)
+        self.tree = None if data is None else read_tree(data, problems)
 
     @classmethod
     def open(cls, path: FilePath) -> "YamlFile":
@@ -45,7 +52,7 @@ class YamlFile:
     @property
     def kind(self) -> str | None:
         """Either plan or bench, or None if its keys do not say."""
-        keys = set(self._tree.key_places) if self._tree else set()
+        keys = set(self.tree.key_places) if self.tree else set()
         plan, bench = (len(keys & marks) for marks in _MARKS.values())
         return None if plan == bench else "plan" if plan > bench else "bench"
 
@@ -64,8 +71,19 @@ class YamlFile:
             check_fitness(plan, file, entries)
         return bench
 
+    def warnings(self, read: Plan | Bench, plans: Sequence[Plan] = ()) -> list[str]:
+        """Of what was `read` from this file. A bench's are about what `plans` use of it."""
+        if self.problems:
+            return []
+        if isinstance(read, Plan):
+            gaps = warnings_of(read)
+        else:
+            users: Sequence[Plan | None] = plans or [None]
+            gaps = [gap for plan in users for gap in overdue(read, today(), plan)]
+        return list(dict.fromkeys(f"{self.problems.file}: warning: {gap.advice}" for gap in gaps))
+
     def _entries(self, kind: str) -> Entry:
-        tree = self._tree
+        tree = self.tree
         if tree and not isinstance(tree.content, dict):
             message = f"this is not {_NOUNS[kind]}; `humbench init` writes one to start from"
         elif self.kind and self.kind != kind:
@@ -76,17 +94,30 @@ class YamlFile:
         return Entry(self.problems, is_broken=True)
 
 
-def read_plan(path: FilePath) -> Plan:
-    return _checked_plan(YamlFile.open(path))
+def today() -> date:
+    """In UTC, as a run's record has it."""
+    return datetime.now(UTC).date()
+
+
+def read_plan(path: FilePath, *, strict: bool = False) -> Plan:
+    document = YamlFile.open(path)
+    plan = _checked_plan(document)
+    if strict:
+        _refuse(document.warnings(plan))
+    return plan
 
 
 def parse_plan(data: bytes, name: str) -> Plan:
     return _checked_plan(YamlFile(data, Problems(name)))
 
 
-def read_bench(path: FilePath, catalog: Catalog | None = None) -> Bench:
+def read_bench(path: FilePath, catalog: Catalog | None = None, *, strict: bool = False) -> Bench:
     """`"sim"` is the virtual bench. Drivers' names and options are checked against `catalog`."""
-    return _checked_bench(YamlFile.open_bench(path), catalog)
+    document = YamlFile.open_bench(path)
+    bench = _checked_bench(document, catalog)
+    if strict:
+        _refuse(document.warnings(bench))
+    return bench
 
 
 def parse_bench(data: bytes, name: str, catalog: Catalog | None = None) -> Bench:
@@ -94,14 +125,25 @@ def parse_bench(data: bytes, name: str, catalog: Catalog | None = None) -> Bench
 
 
 def read_both(
-    plan_path: FilePath, bench_path: FilePath, catalog: Catalog | None = None
+    plan_path: FilePath,
+    bench_path: FilePath,
+    catalog: Catalog | None = None,
+    *,
+    strict: bool = False,
 ) -> tuple[Plan, Bench]:
     """Both files, once the bench is known to be fit for the plan."""
     plan_file, bench_file = YamlFile.open(plan_path), YamlFile.open_bench(bench_path)
     plan = plan_file.plan()
     bench = bench_file.bench(catalog, {plan_file.problems.file: plan})
     raise_any(plan_file.problems, bench_file.problems)
+    if strict:
+        _refuse(plan_file.warnings(plan) + bench_file.warnings(bench, [plan]))
     return plan, bench
+
+
+def _refuse(warnings: list[str]) -> None:
+    if warnings:
+        raise BadInput("\n".join(warnings))
 
 
 def _checked_plan(document: YamlFile) -> Plan:

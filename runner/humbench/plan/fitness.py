@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from humbench.parsing.entries import Entry
 from humbench.parsing.units import exact, format_quantity
+from humbench.plan.coverage import band_words
 from humbench.plan.model import Plan
 from humbench.plan.needs import methods_using, required_roles
 from humbench.plan.wiring import wiring
@@ -37,13 +38,13 @@ def check_fitness(plan: Plan, plan_file: str, bench: Entry) -> None:
         )
     parts = {role: instruments[role] for role in roles}
     parts |= {name: bench[name] for name in ("detector", "post_amplifier")}
-    if any(wiring(plan.dut, path).combiner_ports for path in plan.paths):
+    if any(wiring(plan.dut_for(path), path).combiner_ports for path in plan.paths):
         parts |= {name: bench[name] for name in ("combiners", "cable")}
     if any(path.level.output_dbmv is not None for path in plan.paths):
         parts["spectrum_analyzer"] = instruments["spectrum_analyzer"]
     for name, part in parts.items():
         _check_range(part["frequency_range"], [p.frequencies_hz for p in plan.paths], plan_file)
-        _check_current(part["max_current"], name, max(plan.currents_a, default=0.0), plan_file)
+        _check_current(part["max_current"], name, max(plan.all_currents_a, default=0.0), plan_file)
     switch = instruments["switch"]
     switched = [
         path.frequencies_hz
@@ -60,7 +61,7 @@ def _check_range(rating: Entry, sweeps: list[tuple[float, ...]], plan_file: str)
     edges = min(each[0] for each in sweeps if each), max(each[-1] for each in sweeps if each)
     if outside := [format_quantity(hz, "Hz") for hz in sorted({*edges}) if not low <= hz <= high]:
         rating.report(
-            f"{format_quantity(low, 'Hz')} to {format_quantity(high, 'Hz')} does not cover "
+            f"{band_words((low, high))} does not cover "
             f"{' or '.join(outside)} in {plan_file}; use equipment that does, or narrow the plan"
         )
 

@@ -9,6 +9,8 @@ from typing import Any, Literal, Protocol
 PortKind = Literal["rf", "power", "rf+power"]
 Band = tuple[float, float]
 
+CARRIERS_HZ = (200e3, 10e9)
+
 
 @dataclass(frozen=True)
 class Dut:
@@ -63,8 +65,8 @@ class Limit:
 
     @property
     def edges_hz(self) -> tuple[float, ...]:
-        """The edges that can be measured: neither open nor excluded."""
-        closed = (hz for hz in self.band_hz or () if 0 < hz < float("inf"))
+        """The edges that can be measured: not excluded, and possible as a carrier."""
+        closed = (hz for hz in self.band_hz or () if CARRIERS_HZ[0] <= hz <= CARRIERS_HZ[1])
         return tuple(dict.fromkeys(hz for hz in closed if float(f"{hz:.15g}") == hz))
 
     def holds_at(self, temperature_c: float | None) -> bool:

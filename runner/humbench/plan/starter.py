@@ -65,19 +65,21 @@ dut:
   ports: {ports}
   # The supply feeds `from` and the load bank takes `to`. With no `to`, no power passes.
   power: {power}
-{rating}paths:                     # a path may have its own level, frequencies and limits
+{rating}paths:                     # `to` may be a list, or a wildcard such as tap*
   - {{from: in, to: out}}
 method: one-db-delta       # or differential-voltage, sidebands, or a list of them
 supply: {{voltage: {voltage}, frequency: {line}}}
 # Give `input` or `output`. The DUT is never driven above `max_input`.
 level: {level}
-{sweep}# A range is written {{start: 200 MHz, stop: 1000 MHz, step: 200 MHz}}.
+{sweep}# A range is written {{start: 200 MHz, stop: 1000 MHz, step: 200 MHz}},
+# or {{start: 5 MHz, stop: 1002 MHz, points: 10, spacing: log}}.
 frequencies: [{frequencies}]
 limits:                    # dB of either sign, or percent; the strictest that applies holds
   - {{max: {limit}}}
 # - {{max: -60 dB, band: 11-870 MHz}}
 
 # Optional. Remove the # to use one.
+# band_edges: true         # also measure at the edges of each limit's band
 # temperatures: [-40 C, 25 C, 60 C]
 # warm_up: 10 min          # under power, before a path's first point
 # soak: 15 min             # at each temperature; if left out, the same as warm_up

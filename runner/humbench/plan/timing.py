@@ -18,6 +18,8 @@ _CALIBRATION_S = 1.6
 _SPECTRUM_S = 2.3
 _CURRENT_CHANGE_S = 1.1
 _POWER_ON_S = 0.8
+_CHECK_S = 0.7  # before and after each path, temperature or voltage
+_FEWEST_CYCLES = 8
 _ARRIVED_WITHIN_C = 1.0
 _CHAMBER_C_PER_S = 3 / 60
 
@@ -36,12 +38,14 @@ class Timing:
 
 def long_record_s(plan: Plan) -> float:
     """One cycle more than is averaged, since the line may be slow."""
-    return (max(plan.averages, 8) + 1) / plan.line_hz
+    return (max(plan.averages, _FEWEST_CYCLES) + 1) / plan.line_hz
 
 
 def method_seconds(plan: Plan, method: str) -> float:
+    first_look_s = (_FEWEST_CYCLES + 1) / plan.line_hz
     seconds = {
-        "hum": _hum_seconds(plan),
+        # With margin to spare, which is the usual case, an adaptive point ends at its first look.
+        "hum": first_look_s if plan.acquisition == "adaptive" else _hum_seconds(plan),
         "tone": _reference_seconds(plan),
         "sidebands": _SPECTRUM_S,
     }
@@ -66,13 +70,14 @@ def cabling_numbers(plan: Plan, bench: Bench) -> dict[str, int]:
 def waiting_seconds(
     plan: Plan, bench: Bench, before: Point | None, point: Point, *, recabled: bool
 ) -> float:
-    """Chamber, soak and warm-up ahead of this point."""
+    """Chamber, soak and warm-up ahead of this point. A new voltage is a new power-on."""
     climate_s = 0.0
     previous_c = before.temperature_c if before else None
     if point.temperature_c is not None and point.temperature_c != previous_c:
         span_c = abs(point.temperature_c - (bench.ambient_c if previous_c is None else previous_c))
         climate_s = max(span_c - _ARRIVED_WITHIN_C, 0.0) / _CHAMBER_C_PER_S + plan.soak_s
-    return max(climate_s, plan.warm_up_s if recabled else 0.0)
+    repowered = recabled or (before is not None and before.supply_v != point.supply_v)
+    return max(climate_s, plan.warm_up_s if repowered else 0.0)
 
 
 def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
@@ -89,10 +94,12 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
     points_s = waiting_s = 0.0
     for before, point in zip([None, *points], points, strict=False):
         recabled = before is None or cabling[before.path] != cabling[point.path]
-        reloaded = point.current_a and (
-            recabled or (before and before.current_a != point.current_a)
-        )
-        points_s += method_seconds(plan, point.method) + _POWER_ON_S * recabled
+        last = before or point
+        repowered = recabled or last.supply_v != point.supply_v
+        reloaded = point.current_a and (repowered or last.current_a != point.current_a)
+        moved = (last.path, last.temperature_c) != (point.path, point.temperature_c)
+        points_s += method_seconds(plan, point.method) + _POWER_ON_S * repowered
+        points_s += 2 * _CHECK_S * (repowered or moved)
         points_s += _CURRENT_CHANGE_S if reloaded else 0.0
         waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
     calibration_s = _CALIBRATION_S + _reference_seconds(plan) + spectrum_s
@@ -100,7 +107,7 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
 
 
 def _hum_seconds(plan: Plan) -> float:
-    if plan.acquisition == "fast":
+    if plan.acquisition != "standard":
         return long_record_s(plan)
     # Each sweep waits for the next line cycle.
     return plan.averages * (math.floor(HUM_WINDOW_S * plan.line_hz + 1e-9) + 1) / plan.line_hz

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from humbench.plan.model import Dut, SignalPath
+from humbench.plan.model import Bench, Dut, SignalPath
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,23 @@ def jumper_steps(dut: Dut) -> list[str]:
         "Remove the DUT and any combiner. The supply stays off and out of the circuit.",
         "Join the generator to the RF test point with the jumper.",
     ]
+
+
+def trigger_steps(bench: Bench) -> list[str]:
+    """Where the generator's AM tone goes (8.3). It stays there for the whole run."""
+    if not bench.trigger_output:
+        return ["There is none, since the bench file has trigger_output: false."]
+    scope = bench.instruments["oscilloscope"]
+    channel, tone = scope.options.get("channel", 1), scope.options.get("trigger_channel")
+    socket = f"channel {tone}" if tone else "external trigger input"
+    steps = [
+        f"Connect the generator's AM tone (LF) output to the oscilloscope's {socket}. "
+        "Leave the lead's ground open at one end, or it makes a ground loop."
+    ]
+    if not tone and scope.driver != "manual":
+        spare = "its last channel, or 1 if it has two" if channel == 2 else "channel 2"
+        steps.append(f"On a model without that input, use {spare}.")
+    return steps
 
 
 def _ports(names: Collection[str], each: str = "") -> str:
