@@ -51,7 +51,8 @@ def test_files_are_told_apart_by_content_and_all_are_checked(capsys):
     assert main(["validate", "a", "b", "missing", "c"]) == 2
     out, err = capsys.readouterr()
     assert out.splitlines() == ["b: ok (bench, 7 instruments)", "c: ok (plan, 14 points)"]
-    assert [line.split(": ")[0] for line in err.splitlines()] == ["a:11:19", "missing:1:1"]
+    assert [line.split(": ")[0] for line in err.splitlines()] == ["a:11:19", "missing:1:1", "c"]
+    assert "c: warning: " in err
 
 
 def test_the_bench_is_checked_against_each_plan(capsys):

@@ -143,7 +143,7 @@ class _Composer:
         documents = self._documents()
         root = next(documents, None)
         if root is None:
-            raise _Refused(Place(), "the file is empty; `humbench init` writes one to start from")
+            raise _Refused(Place(), "the file is empty; fill it in")
         if second := next(documents, None):
             self._problems.add(second.place, "a second document starts here; give it its own file")
         return root

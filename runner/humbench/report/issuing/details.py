@@ -90,7 +90,7 @@ def _read(given: Given) -> Entry:
         tree: Node | None = _node(filled)
     elif isinstance(given, str | os.PathLike):
         file = YamlFile.open(Path(given))
-        problems, tree = file.problems, file._tree
+        problems, tree = file.problems, file.tree
     else:
         raise BadInput(f"details are a YAML file's name or a mapping, not {quoted(given)}")
     if tree and not (isinstance(tree.content, dict) and _FOREIGN.isdisjoint(tree.content)):
