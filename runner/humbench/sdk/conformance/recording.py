@@ -105,7 +105,7 @@ def read_recordings(path: Path) -> list[Recording]:
     """Raises ValueError, naming the file and the cause."""
     try:
         document = json.loads(path.read_bytes())
-        if document[_MARK] != _VERSION:
+        if str(document[_MARK]) != str(_VERSION):
             raise ValueError(f"it is of version {document[_MARK]}; a newer humbench wrote it")
         recordings = [_recording(**each) for each in document["instruments"]]
         if not recordings:
