@@ -64,15 +64,18 @@ def init(folder: FilePath, **answers: str) -> tuple[Path, Path]:
     return Path(folder, starter.PLAN_FILE), Path(folder, starter.BENCH_FILE)
 
 
-def validate(file: FilePath, bench: FilePath | None = None) -> list[str]:
-    """Every error in a plan or a bench file, and in `bench` as that plan's bench."""
+def validate(file: FilePath, bench: FilePath | None = None, *, strict: bool = False) -> list[str]:
+    """Every error in a plan or a bench file, and in `bench` as that plan's bench.
+
+    With `strict`, warnings count as errors.
+    """
     try:
         if bench is not None:
-            files.read_both(file, bench, installed_plugins())
+            files.read_both(file, bench, installed_plugins(), strict=strict)
         elif files.YamlFile.open_bench(file).kind == "bench":
-            files.read_bench(file, installed_plugins())
+            files.read_bench(file, installed_plugins(), strict=strict)
         else:
-            files.read_plan(file)
+            files.read_plan(file, strict=strict)
     except BadInput as error:
         return str(error).splitlines()
     return []
@@ -88,11 +91,13 @@ def run(
     sign: FilePath | None = None,
     on_event: Callable[[Event], object] | None = None,
     answer: Callable[[Event], str] | None = None,
+    strict: bool = False,
 ) -> Outcome:
     """Measure a plan. `answer` gets each prompt, and returns "ok" or a reading."""
     session = make_session(Caller(on_event, answer).frontend, operator, sign)
     folder = None if out is None else Path(out)
-    return _pass_signal_on(start_run(Path(plan), os.fspath(bench), folder, serial, session))
+    outcome = start_run(Path(plan), os.fspath(bench), folder, serial, session, strict=strict)
+    return _pass_signal_on(outcome)
 
 
 def resume(

@@ -12,9 +12,11 @@ from humbench.offline.capture.model import Hints
 from support.native_files import (
     COUNTS,
     INTERVAL_S,
+    OFFSET_V,
     VOLTS,
     keysight_bin,
     lecroy_trc,
+    rigol_wfm,
     tek_isf,
     tek_wfm,
 )
@@ -77,6 +79,13 @@ def test_a_file_cut_short_is_refused(read, name):
 def test_separate_sweeps_are_not_joined(read, data):
     assert_is_the_waveform(read(data))
     assert "2 separate sweeps" in read(data).notes[0]
+
+
+def test_a_rigol_wfm_is_read_with_a_caution(read):
+    capture = read(rigol_wfm())
+    assert capture.values == pytest.approx(VOLTS - OFFSET_V)
+    assert (capture.interval_s, capture.channels) == (INTERVAL_S, ["CH1"])
+    assert "against the screen" in capture.notes[0]
 
 
 def test_peak_detection(read):

@@ -169,6 +169,44 @@ def test_a_row_cannot_slip_past_a_stricter_limit(rows, message):
     assert message in line
 
 
+CONDITIONED = edited(
+    TWO_PATHS,
+    *("voltage: 90 V", "voltage: [60 V, 90 V]"),
+    *("to: tap1}", "to: tap1, currents: [2 A]}"),
+    *("{max: 65 dB, band: 11-870 MHz, current: 12 A}", "{max: -70 dB, current: 2 A}"),
+    *("", "  - {max: -62 dB, temperature: 60 C}"),
+    *("", "  - {max: -64 dB, voltage: 60 V}"),
+    *("", "temperatures: [25 C, 60 C]"),
+)
+
+
+def test_limits_by_temperature_and_supply_and_currents_by_path():
+    rows = "Path,f (MHz),T (C),Supply (V),Hum (dB)\n"
+    rows += "in>out,5,25,90,63\nin>out,5,60,90 VAC,63\nin>out,5,25,60,63\nin>tap1,5,,,63\n"
+    result = worked(rows, CONDITIONED)
+    assert column(result, "limit_db") == [-60, -62, -64, -70]
+    assert column(result, "supply_v") == [90, 90, 60, None]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (",90", "the limit depends on the temperature"),
+        ("25,", "the limit depends on the supply"),
+        ("58.5,90", "58.5 °C is near 60 °C"),
+        ("25,61", "61 V is near 60 V"),
+    ],
+)
+def test_a_row_cannot_slip_past_a_limit_by_temperature_or_supply(cells, message):
+    rows = f"Path,f (MHz),T (C),AC voltage (V),Hum (dB)\nin>out,5,{cells},61\n"
+    assert message in refusal(rows, CONDITIONED)
+
+
+def test_a_supply_column_is_left_alone_unless_the_plan_has_several():
+    result = worked("f (MHz),Supply,Hum (dB)\n5,the old one,61\n", PLAN)
+    assert result["warnings"] == ["columns not read: 'Supply'"]
+
+
 def test_a_guarded_plan_allows_for_the_step():
     # The 0.1 dB that 7.12.2.2 allows on the step is 0.8 dB of hum, so 0.5 dB either way is doubt.
     rows = HEADER + "".join(f"5,10,800,700,{vpp}\n" for vpp in (50, 86.8, 97.4, 200))

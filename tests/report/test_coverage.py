@@ -103,6 +103,30 @@ def test_the_workbooks_data_sheet_has_human_headings_and_numbers(taps, tmp_path)
     assert group["Margin (dB)"] == pytest.approx(-1, abs=0.02)
 
 
+def test_each_supply_temperature_and_path_has_its_own_limits_and_rows(tmp_path):
+    plan = edited(
+        TAPS[: TAPS.index("limits:")],
+        *("voltage: 90 V", "voltage: [60 V, 90 V]"),
+        *("to: tap1}", "to: tap1, temperatures: [], power: {from: in}}"),
+    )
+    plan += "limits: [{max: -50 dB}, {max: -55 dB, temperature: 60 C, band: above 100 MHz},\n"
+    plan += "  {max: -58 dB, voltage: 60 V, band: up to 10 MHz}]"
+    folder = make_run(tmp_path / "run", lambda it: -70 + it.supply_v / 10, plan=plan)
+    document = run_document(api.open_run(folder))
+    limits = {
+        it.caption: [step[2] for step in it.picture.limits[0].steps]
+        for it in blocks(document, "Hum against", Figure)
+    }
+    assert limits["Hum on in>out, 60 °C, 60 V, at 10 A"] == [-58, -50, -55]
+    assert limits["Hum on in>tap1, 90 V"] == [-50, -50, -50]
+    compared = {it.caption: levels(it) for it in blocks(document, "Ports and conditions", Figure)}
+    (supplies,) = (it for name, it in compared.items() if "voltages compared on in>out" in name)
+    assert supplies == {"60 V": [-64, -64], "90 V": [-61, -61]}
+    found = columns(blocks(document, "Worst case", Table)[0], "Ports", "Supply (V)", "°C")
+    assert ("in>tap* (1 of 2)", "90", "ambient") in found
+    assert ", 90 V, 1 dB delta" in document.headline.lines[0]
+
+
 @pytest.fixture
 def withdrawn(failing):
     """Point 1 is void, with a figure that would be the worst. Point 2 is a retest."""
@@ -159,7 +183,7 @@ def test_a_failed_check_is_among_those_shown(failing):
     held = {"when": "opening", "path": None, "frequency_hz": 5e6, "current_a": None, "failed": None}
     held |= {"tone_error_db": 0.3, "measured_at": "2030-01-01T10:00:00Z"}
     failed = {**held, "when": "closing", "path": "in>out", "tone_error_db": 0.0, "failed": "line"}
-    repeats = [{**run.result["points"][0], "judged_db": -61.0, "earlier_db": -61.4}]
+    repeats = [{**run.result["points"][0], "judged_db": -61.0, "earlier_db": -61.4, "agrees": True}]
     text = text_of(run_document(changed(run, checks=[failed, *[held] * 40], repeats=repeats)))
     assert "41 checks, of which 1 failed" in text
     assert "closing in>out 5 +0.00 FAILED: line 2030-01-01 10:00 opening jumper" in text

@@ -100,7 +100,7 @@ def captures():
         found.append(sound.getvalue())
     found += [native_files.keysight_bin(magic) for magic in (b"AG10", b"RG01", b"RG03")]
     found += [native_files.tek_isf(form, "Ch1") for form in (">i2", "text")]
-    return [*found, native_files.tek_wfm(), native_files.lecroy_trc()]
+    return [*found, native_files.rigol_wfm(), native_files.tek_wfm(), native_files.lecroy_trc()]
 
 
 def _odd_waveform(rng):

@@ -35,6 +35,17 @@ def keysight_bin(magic=b"AG10", waveforms=(("1", (VOLTS,)),), units=(2, 1), head
     return magic + struct.pack(f"<{wide}I", len(body), len(waveforms)) + body
 
 
+def rigol_wfm():
+    """A DS1000E's: 25 counts to a division, down from 125. It has VOLTS less OFFSET_V."""
+    fields = {
+        0: ("2s", b"\xa5\xa5"),
+        28: ("I", COUNTS.size),
+        44: ("fBBBBi", 25e6 * STEP_V / 1000, 0, 1, 0, 0, 1000),
+        100: ("f", 1 / INTERVAL_S),
+    }
+    return packed(276, "<", fields) + (125 - COUNTS).astype("u1").tobytes()
+
+
 def tek_isf(form=">i2", source="Ch2", unit="V", counts=COUNTS):
     zero = 128 if "u" in form else 10
     if form == "text":

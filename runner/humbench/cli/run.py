@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run folder (default: in runs/)"
     )
+    parser.add_argument("--strict", action="store_true", help="refuse what validate warns of")
     add_session_flags(parser)
 
 
@@ -30,4 +31,4 @@ def execute(arguments: argparse.Namespace) -> int:
     from humbench.procedure.session import start_run
 
     run = partial(start_run, arguments.plan, arguments.bench, arguments.out, arguments.serial)
-    return attend(arguments, run)
+    return attend(arguments, partial(run, strict=arguments.strict))

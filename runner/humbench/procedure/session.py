@@ -17,7 +17,8 @@ from humbench.bench.opening import Frontend, OpenBench, open_bench
 from humbench.bench.safe_state import make_safe
 from humbench.bench.signals import Stopped
 from humbench.errors import VERDICT_EXITS, BadInput, Exit
-from humbench.plan.files import read_both
+from humbench.plan.coverage import warnings_of
+from humbench.plan.files import read_both, today
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import installed_methods
 from humbench.plan.timing import estimate, floor_places
@@ -69,8 +70,10 @@ def start_run(
     folder: Path | None,
     serial: str | None,
     session: Session,
+    *,
+    strict: bool = False,
 ) -> Outcome:
-    plan, bench = read_both(plan_path, bench_path, installed_plugins())
+    plan, bench = read_both(plan_path, bench_path, installed_plugins(), strict=strict)
     subject = Subject(serial=serial, plan=plan_origin(plan_path))
     with Locks() as locks:
         if folder is None:
@@ -166,6 +169,8 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
     )
     for problem in installed_plugins().problems:
         logbook.find("note", text=problem)
+    for gap in warnings_of(plan, opened.instruments.bench, today()):
+        logbook.find(gap.code, **gap.values)
     recorder.refresh_result()
     live = LiveBench(plan, opened)
     known = {

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from humbench.cli.console.terminal import VERDICT_STYLES, plain
+from humbench.report.content.rows import margin
 from humbench.results.worst import badness
 from humbench.words import (
     counted,
@@ -54,7 +55,9 @@ def show_summary(console: Console, result: Mapping[str, Any]) -> None:
     console.print()
     console.print(verdict_line(result))
     if result["worst_point"] is not None:
-        console.print(plain(_worst_words(points[result["worst_point"]])))
+        console.print(plain(_worst_words(points[result["worst_point"]], _has_voltages(points))))
+    if words := _beyond_the_limits(points):
+        console.print(plain(words, "yellow"))
 
 
 def verdict_line(result: Mapping[str, Any]) -> Text:
@@ -65,12 +68,33 @@ def verdict_line(result: Mapping[str, Any]) -> Text:
         line.append(f", ABORTED after {measured} of {planned} points", "bold red")
     else:
         line.append(f", {counted(measured, 'point')}", "not bold default")
+    unjudged = sum(point["limit_db"] is None for point in result["points"])
+    if unjudged and verdict != "none":
+        line.append(f", {unjudged:,} of them not judged", "yellow")
     return line.append(" (SIMULATED)", "bold magenta") if result["simulated"] else line
 
 
-def _worst_words(point: Point) -> str:
-    margin = "" if point["margin_db"] is None else f", margin {point['margin_db']:+.1f} dB"
-    return f"Worst point (*): {point['judged_db']:.1f} dB at {place(point)}{margin}"
+def _beyond_the_limits(points: Sequence[Point]) -> str:
+    """The worst point that has no limit, if a limit that others have would fail it."""
+    limits = {point["limit_db"] for point in points} - {None}
+    unjudged = (point for point in points if point["limit_db"] is None)
+    worst = max(unjudged, key=lambda point: point["judged_db"], default=None)
+    if not (worst and limits and worst["judged_db"] > max(limits)):
+        return ""
+    return (
+        f"Not judged: {worst['judged_db']:.1f} dB at {place(worst)} has no limit, and is worse "
+        "than every limit that was applied."
+    )
+
+
+def _has_voltages(points: Sequence[Point]) -> bool:
+    return len({point.get("supply_v") for point in points}) > 1
+
+
+def _worst_words(point: Point, with_voltage: bool) -> str:
+    where = place(point) + (f", {point['supply_v']:g} V" if with_voltage else "")
+    spare = "" if point["margin_db"] is None else f", margin {margin(point['margin_db'], 'dB')}"
+    return f"Worst point (*): {point['judged_db']:.1f} dB at {where}{spare}"
 
 
 def _worst_rows(points: Sequence[Point]) -> list[tuple[int, Point]]:
@@ -88,12 +112,13 @@ def _table(
     columns = {
         "MHz": number("frequency_hz", ".7g", 1e-6),
         "A": number("current_a", "g"),
+        "V": number("supply_v", "g") if _has_voltages(result["points"]) else [],
         "°C": number("temperature_c", "g"),
         "Method": methods if len(set(methods)) > 1 else [],
         "Harm. dB" if harmonic else "Hum dB": number("judged_db", ".1f"),
         "±": number("uncertainty_db", ".1f"),
         "Limit": number("limit_db", ".1f"),
-        "Margin": number("margin_db", "+.1f"),
+        "Margin": ["" if p["margin_db"] is None else margin(p["margin_db"]) for _, p in rows],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)

@@ -15,7 +15,7 @@ KINDS = {
     "frequency": "frequency",
     "current": "current",
     "temperature": "temperature",
-    "supply": "voltage",
+    "supply": "rms_voltage",
 }
 
 _NUMBER = r"[-+−‐‑‒–—]?\s?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?"

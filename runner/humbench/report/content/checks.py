@@ -69,8 +69,9 @@ def _repeats(source: Source) -> list[Block]:
             number(entry["judged_db"]),
             number(entry["judged_db"] - entry["earlier_db"], "+.1f"),
             number(entry["uncertainty_db"]),
+            "agrees" if entry["agrees"] else "DIFFERS",
         ]
         for entry in source.result.get("repeats", ())
     ]
-    titles = ["Point", "Before (dB)", "On resuming (dB)", "Change (dB)", "± (dB)"]
-    return [Heading("Points repeated on resuming"), Table(titles, "tnnnn", rows)] if rows else []
+    titles = ["Point", "Before (dB)", "On resuming (dB)", "Change (dB)", "± (dB)", "Result"]
+    return [Heading("Points repeated on resuming"), Table(titles, "tnnnnt", rows)] if rows else []

@@ -39,6 +39,7 @@ class Cell:
     """Planned points that share a current, a supply, a band and a limit."""
 
     name: str  # of the path or the group
+    paths: int  # how many it has
     current_a: float | None
     supply_v: float
     limit_db: float | None
@@ -60,6 +61,17 @@ class Cell:
     def places(self) -> Sequence[Row] | Sequence[Point]:
         """What was measured; if nothing was, what was planned."""
         return self.rows or self.planned
+
+    @property
+    def title(self) -> str:
+        """A group's name must not speak for paths that have no point here."""
+        found = len({it.path for it in self.places})
+        return self.name + f" ({found} of {self.paths})" * (found < self.paths)
+
+    @property
+    def temperatures(self) -> str:
+        found = {it.temperature_c for it in self.places}
+        return ", ".join(filter(None, ["ambient" * (None in found), listed(found)]))
 
 
 def each_path(plan: Plan) -> Groups:
@@ -84,7 +96,7 @@ def datasheet(source: Source, groups: Groups) -> list[Cell]:
             shared[key].append(it)
         for key in sorted(shared, key=lambda key: [value or 0.0 for value in key]):
             rows = [found[point] for point in shared[key] if point in found]
-            cells.append(Cell(name, *key[1:], shared[key], rows))
+            cells.append(Cell(name, len(paths), *key[1:], shared[key], rows))
     return cells
 
 
@@ -147,11 +159,11 @@ def verdict_words(verdict: str) -> str:
 
 def _line(cell: Cell) -> list[str]:
     start = [
-        cell.name,
+        cell.title,
         frequencies(it.frequency_hz for it in cell.places),
         number(cell.current_a, "g"),
         number(cell.supply_v, "g"),
-        listed(it.temperature_c for it in cell.places) or "ambient",
+        cell.temperatures,
     ]
     measured, planned = len(cell.rows), len(cell.planned)
     count = f"{measured:,}" + f" of {planned:,}" * (measured < planned)

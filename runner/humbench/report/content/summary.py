@@ -17,6 +17,12 @@ Result = Mapping[str, Any]
 Pairs = list[tuple[str, str]]
 
 _MOST_LINES = 6
+_DOUBTS = {
+    "averaging_loss": "Averaging lost hum at {}: such a figure is too good.",
+    "wrong_line": "The line frequency was not the plan's at {}: such a figure is too good.",
+    "ground_loop": "A ground loop added to the hum, or took from it, at {}.",
+    "unchecked": "No check of the bench followed {}.",
+}
 _ESTIMATORS = {"standard": "the standard's formula", "harmonic": "the harmonic estimate"}
 _DECISIONS = {
     "simple": "Simple acceptance: {} is set against the limit, with no guard band.",
@@ -99,10 +105,10 @@ def _cautions(source: Source) -> list[str]:
             f"The verdict leaves out {counted(len(unjudged), 'point')} with no limit, where the "
             f"hum reaches {most.hum} dB ({most.where})."
         )
-    if lost := sum("averaging_loss" in row.flags for row in rows):
-        found.append(f"Averaging lost hum at {counted(lost, 'point')}: such a figure is too good.")
-    if unchecked := sum("unchecked" in row.flags for row in rows):
-        found.append(f"No check of the bench followed {counted(unchecked, 'point')}.")
+    flags = Counter(flag for row in rows for flag in row.flags)
+    found += [
+        it.format(counted(flags[flag], "point")) for flag, it in _DOUBTS.items() if flags[flag]
+    ]
     if again := sum(bool(source.retest_reasons(row)) for row in rows):
         found.append(f"{counted(again, 'point')} {'was' if again == 1 else 'were'} measured again.")
     if (source.result.get("lot") or {}).get("retest"):

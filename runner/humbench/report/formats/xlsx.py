@@ -13,7 +13,7 @@ from humbench.report.content import evidence, issued, summary, view
 from humbench.report.content.datasheet import Cell, Groups, datasheet, each_path, verdict_words
 from humbench.report.content.document import printable
 from humbench.report.content.points import retest_table
-from humbench.report.content.rows import frequencies, listed
+from humbench.report.content.rows import frequencies
 from humbench.report.content.source import Source
 from humbench.report.formats.point_table import COLUMNS, FORMULA_STARTS, Cells, point_rows
 from humbench.report.issuing.details import Details
@@ -100,8 +100,7 @@ def _tables(source: Source) -> list[_Table]:
 
 def _worst_case(cell: Cell) -> Cells:
     hertz = frequencies((row.frequency_hz for row in cell.rows), _MOST_FREQUENCIES)
-    temperatures = listed(it.temperature_c for it in cell.places) or "ambient"
-    start = [cell.name, hertz, cell.current_a, cell.supply_v, temperatures]
+    start = [cell.title, hertz, cell.current_a, cell.supply_v, cell.temperatures]
     counts = len(cell.rows), len(cell.planned)
     if (row := cell.worst) is None:
         return [*start, None, None, cell.limit_db, None, "not measured", *[None] * 4, *counts]

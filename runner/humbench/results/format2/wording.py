@@ -6,6 +6,7 @@ from typing import Any
 
 from humbench.analysis.hints import HINT_WORDS
 from humbench.parsing.units import format_quantity
+from humbench.plan import coverage
 from humbench.words import counted
 
 DEVIATIONS = {
@@ -29,6 +30,7 @@ DEVIATIONS = {
     "sine_supply": "7.6.1: the supply gives a sine, not a quasi-square wave.",
 }
 WARNINGS = {
+    **coverage.WORDS,
     "tone_error": "8.6: the reference tone read {error_db:+.1f} dB from what the calibration "
     "predicts. Check the 1 dB step, the AM depth and the preamplifier's gain.",
     "high_floor": "8.7: the floor reaches {floor_db:.1f} dB; the goal is -80 dB or lower.",
