@@ -21,6 +21,7 @@ Answer = TypeVar("Answer")
 
 _MOST_TRIES = 200  # only a program that never changes its answer gets this far
 _POLL_S = 0.1
+_UNANSWERED = "Standard input ended while a prompt waited for its answer."
 _CONFIRMATIONS = {"ok", "y", "yes", "done"}
 _REFUSALS = {"n", "no", "q", "quit", "abort", "stop"}
 _ADDRESSED = re.compile(r"ok\s+([0-9]{1,9})(?:\s+(.*))?", re.IGNORECASE | re.DOTALL)
@@ -28,6 +29,11 @@ _ADDRESSED = re.compile(r"ok\s+([0-9]{1,9})(?:\s+(.*))?", re.IGNORECASE | re.DOT
 
 def stopped_by_the_operator() -> Stopped:
     return Stopped("The operator stopped the run.", Exit.BENCH_FAULT)
+
+
+class _InputEnded(Stopped):
+    def __init__(self) -> None:
+        super().__init__(_UNANSWERED, Exit.BENCH_FAULT)
 
 
 class Prompter:
@@ -69,6 +75,18 @@ class Prompter:
             shown = f"The virtual one shows {self._virtual.act(prompt):.6g} {prompt.unit}."
             prompt = replace(prompt, text=f"{prompt.text} {shown}")
         return self._converse(prompt, lambda line: parse_in_unit(line, prompt.unit or ""))
+
+    def identify(self, prompt: Prompt, understand: Callable[[str], Answer | None]) -> Answer | None:
+        """Only a real operator knows the next unit. None, or the end of input, means no more."""
+        try:
+            unit = self._converse(prompt, understand)
+        except _InputEnded:
+            return None
+        if unit is not None and self._virtual:
+            if self._automatic:
+                self._pauses[-1](self._operator_s)
+            self._virtual.act(prompt)
+        return unit
 
     def _act(self, prompt: Prompt) -> float:
         assert self._virtual
@@ -122,7 +140,7 @@ class Prompter:
         """A run waits for a person as long as it takes; a shutdown does not."""
         guard = self._logbook.guard
         deadline = time.monotonic() + self._answers.patience_s if guard.ending else math.inf
-        with contextlib.suppress(EOFError):
+        try:
             while self._logbook.heard:
                 if (answer := poll()) is not None:
                     return answer
@@ -130,10 +148,11 @@ class Prompter:
                     self._logbook.check()
                 elif self._gone or guard.impatient or time.monotonic() > deadline:
                     break
+        except EOFError:
+            self._gone = True
+            raise _InputEnded from None
         self._gone = True
-        raise Stopped(
-            "Standard input ended while a prompt waited for its answer.", Exit.BENCH_FAULT
-        )
+        raise Stopped(_UNANSWERED, Exit.BENCH_FAULT)
 
 
 def _confirmation(line: str) -> None:

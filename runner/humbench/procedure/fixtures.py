@@ -1,7 +1,7 @@
 """What is between the combiners, and the level that it gets (8.4, 8.7.1, 9.1)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -41,9 +41,23 @@ class Fixtures:
         self._live, self._serial = live, serial
         self._earlier_c = list(earlier_c)
         self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
+        self._scanned_on: str | None = None  # the path that the unit was just connected for
+
+    def next_unit(self, path: SignalPath, understand: Callable[[str], str | None]) -> str | None:
+        """The serial of the unit that is now connected for this path, or None if there is none."""
+        live = self._live
+        steps = wiring(live.plan.dut_for(path), path, live.bench.switch_ports).steps()
+        text = self._made_safe(f"Connect the next unit for the path {path.name}.", steps)
+        serial = live.prompter.identify(Prompt("identify", text, "dut", path.name), understand)
+        if serial is not None:
+            self._serial, self._scanned_on = serial, path.name
+            self._nominal_dbm.clear()  # each unit has its own gain
+        return serial
 
     def connect_dut(self, path: SignalPath) -> None:
-        live = self._live
+        live, scanned_on, self._scanned_on = self._live, self._scanned_on, None
+        if scanned_on == path.name:
+            return
         steps = wiring(live.plan.dut_for(path), path, live.bench.switch_ports).steps()
         unit = f", serial {self._serial}," if self._serial else ""
         self._recable(f"Connect the DUT{unit} for the path {path.name}.", steps, path.name)
@@ -73,14 +87,20 @@ class Fixtures:
         live.rf.use(self._working_window(path))
 
     def _recable(self, what: str, steps: list[str], path: str | None) -> None:
+        self._scanned_on = None
+        fixture: Literal["dut", "jumper"] = "dut" if path else "jumper"
+        text = self._made_safe(what, steps)
+        self._live.prompter.tell(
+            Prompt("connect", text, fixture, path, serial=path and self._serial)
+        )
+
+    def _made_safe(self, what: str, steps: list[str]) -> str:
+        """Switch everything off, and return the words that ask for these steps."""
         live = self._live
         live.supervisor.switch_off()
         live.attempt("switching the RF off", live.rf.off)
         lines = [f"Power and RF are off. {what}", *(f"- {it}" for it in self._caution() + steps)]
-        fixture: Literal["dut", "jumper"] = "dut" if path else "jumper"
-        live.prompter.tell(
-            Prompt("connect", "\n".join(lines), fixture, path, serial=path and self._serial)
-        )
+        return "\n".join(lines)
 
     def _caution(self) -> list[str]:
         """The DUT lags the chamber, which an earlier session has only just set back to ambient."""

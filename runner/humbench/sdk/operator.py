@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol
 
 @dataclass(frozen=True)
 class Prompt:
-    action: Literal["connect", "set", "read"]
+    action: Literal["connect", "set", "read", "identify"]
     text: str
     fixture: Literal["jumper", "dut"] | None = None
     path: str | None = None

@@ -103,13 +103,12 @@ class LiveConsole:
         self._hide_bar()
         if "problem" in event:
             self.console.print(plain(f"That is no answer: {event['problem']}", "yellow"))
-        reading = event["action"] == "read"
-        title = "Read" if reading else "Do this"
+        title, ask = {
+            "read": ("Read", f"Type the reading in {event.get('unit')}: "),
+            "identify": ("Next unit", "Scan or type its serial, or type done: "),
+        }.get(event["action"], ("Do this", "Type ok when done, or stop: "))
         panel = Panel(plain(event["text"]), title=title, title_align="left", border_style="cyan")
         self.console.print(panel)
-        ask = (
-            f"Type the reading in {event['unit']}: " if reading else "Type ok when done, or stop: "
-        )
         self.console.bell()
         self.console.print(ask, style="bold", end="" if self.console.is_terminal else "\n")
 
