@@ -188,6 +188,25 @@ class SpectrumAnalyzer(Instrument, Protocol):
         """One fresh, complete sweep, its points at most a third of the resolution apart."""
 
 
+@dataclass(frozen=True, eq=False)
+class IqRecord:
+    volts: "NDArray[np.complex128]"  # I + jQ, scaled so that the magnitude is rms volts at 50 Ω
+    interval_s: float
+
+
+@runtime_checkable
+class IqAnalyzer(Protocol):
+    """A spectrum analyzer that also records I/Q. Only the envelope method needs one."""
+
+    def record_iq(
+        self, center_hz: float, bandwidth_hz: float, duration_s: float, reference_dbm: float
+    ) -> IqRecord:
+        """One fresh record without gaps, at least this long and flat over this bandwidth.
+
+        Raises `Overload` if the signal is more than the reference level allows.
+        """
+
+
 @runtime_checkable
 class ScreenAnalyzer(Instrument, Protocol):
     """A spectrum analyzer that gives marker levels but no trace."""
