@@ -1,6 +1,7 @@
 """One link to an instrument, which ends itself at the first doubt."""
 
 import contextlib
+import logging
 import math
 import re
 import threading
@@ -22,6 +23,8 @@ _MOST_BLANK_LINES = 2
 _BLANK = " \t\r\n\0"
 _FIRST_REPLY_S = 30.0
 _FIRST_REPLY_TIMEOUTS = 6
+_MOST_SILENT_STARTS = 2  # after these, a slow start no longer explains it
+_REMARK_AFTER_S = 5.0
 _QUIET_S = 0.2  # after which a serial line is taken to owe no more replies
 _CHATTER_S = 2.0
 _IDENTITY_QUERY = "*IDN?"
@@ -57,6 +60,7 @@ class Link:
         self._command = ""
         self._first_replies: dict[str, str] = {}  # of earlier sessions, by query
         self._slowest_start_s: float | None = None
+        self._silent_starts = 0
         self._block_endings: set[bytes] = set()
 
     @property
@@ -202,7 +206,11 @@ class Link:
         if not session.has_replied:
             allowed_s += self._start_allowance_s()
         try:
-            with self._ending_on_failure(session), session.exchange(allowed_s):
+            with (
+                self._ending_on_failure(session),
+                session.exchange(allowed_s),
+                self._remarking_on_silence(session, allowed_s),
+            ):
                 self._log("write", command)
                 session.write(command)
                 yield session
@@ -211,8 +219,28 @@ class Link:
         except _BadReply as error:
             raise self._fault(str(error), "", Doubtful, command) from None
         except (TimeoutError, ConnectionError) as error:
+            self._silent_starts += isinstance(error, TimeoutError) and not session.has_replied
             problem, advice = failure_to_answer(session, error, allowed_s)
             raise self._fault(problem, advice, Doubtful, command) from error
+
+    @contextlib.contextmanager
+    def _remarking_on_silence(self, session: VisaSession, allowed_s: float) -> Iterator[None]:
+        """A first reply may be long in coming, and a person should know meanwhile who is late."""
+        is_first = self._slowest_start_s is None and not session.has_replied
+        if not is_first or allowed_s < 2 * _REMARK_AFTER_S:
+            yield
+            return
+        problem, advice = failure_to_answer(session, TimeoutError(), _REMARK_AFTER_S)
+        where = f"{self._connection.role} at {self._connection.resource}"
+        words = f"{where}: {problem}. Waiting up to {allowed_s:.0f} s, as some are slow. {advice}"
+        timer = threading.Timer(_REMARK_AFTER_S, logging.getLogger(__name__).warning, [words])
+        timer.daemon = True
+        with contextlib.suppress(RuntimeError):  # no thread to be had
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     def _start_allowance_s(self) -> float:
         """Some models accept a connection long before they answer on it.
@@ -223,7 +251,9 @@ class Link:
             return 0.0
         longest_s = min(_FIRST_REPLY_TIMEOUTS * self._connection.timeout_s, _FIRST_REPLY_S)
         known_s = self._slowest_start_s
-        return longest_s if known_s is None else min(longest_s, 2 * known_s)
+        if known_s is None:
+            return longest_s if self._silent_starts < _MOST_SILENT_STARTS else 0.0
+        return min(longest_s, 2 * known_s)
 
     def _next_reply(self, session: VisaSession, lead: str = "") -> str:
         # A greeting or a block's extra terminator arrives as a blank line.

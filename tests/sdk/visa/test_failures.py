@@ -12,7 +12,7 @@ from pyvisa_py.protocols import rpc
 
 from humbench.sdk import Connection, InstrumentFault, Link
 from humbench.sdk.visa import session, sockets
-from support.loopback import serve_raw
+from support.loopback import serve, serve_raw
 from support.transports import NEEDS_PTYS, Served
 
 LOOP = "ASRLloop://::INSTR"
@@ -170,3 +170,19 @@ def test_a_silent_serial_line_gives_its_settings():
         message = failure(served.resource, options={"serial": {"baud": 19200, "stop_bits": 2}})
     assert "at 19200 baud, 8N2" in message
     assert "null-modem" in message
+
+
+def test_a_long_wait_for_a_first_reply_is_explained_and_is_granted_only_twice(monkeypatch, caplog):
+    monkeypatch.setattr("humbench.sdk.link._REMARK_AFTER_S", 0.05)
+    waits = []
+    with serve(lambda command: None) as resource:
+        link = Link(Connection("supply", resource, timeout_s=0.04))
+        for _ in range(3):
+            link.open()
+            with pytest.raises(InstrumentFault) as caught:
+                link.query("*IDN?")
+            waits.append(caught.value.problem.partition("within ")[2])
+    assert waits == ["0.28 s", "0.28 s", "0.04 s"]
+    assert len(caplog.messages) == 2
+    assert caplog.messages[0].startswith(f"supply at {resource}: accepted the connection, but")
+    assert "one client at a time" in caplog.messages[0]
