@@ -223,6 +223,7 @@ class Tolerances:
     detector_linearity_db: float | None = None
     filter_corner: float | None = None
     spectrum_analyzer_db: float | None = None
+    iq_linearity_db: float | None = None
 
 
 @dataclass(frozen=True)
