@@ -99,6 +99,8 @@ class Acquisition:
         if setup.trigger == "line":
             for then, its in list(world.spans(triggers_s)):
                 triggers_s[its] = then.line.crossings(triggers_s[its], then.supply_hz)
+            if jitter_s := world.simulation.settings.get("trigger_jitter"):
+                triggers_s += random.normal(0, jitter_s, numbers.size)
         interval_s = setup.window_s / points
         at_s = triggers_s[:, None] + (setup.start_s + interval_s * np.arange(points))
         volts = video.amplified_v(world, at_s, interval_s, random, smoothed=setup.high_resolution)

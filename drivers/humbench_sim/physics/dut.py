@@ -1,10 +1,12 @@
 """The device under test: its gain, and how its hum follows current, frequency and temperature."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from humbench.sdk import DutOutline, PathOutline
+from humbench_sim.physics import shapes
 
 REFERENCE_A = 15.0
 _REFERENCE_HZ = 50e6
@@ -52,7 +54,13 @@ class Dut:
         self._law: dict[str, Any] = {**typical, **settings}
         self.offset_db = 0.0  # of this unit, from the rest of its lot
         self.shape: str = self._law["shape"]
+        self.phase_over_amplitude = cmath.rect(
+            settings.get("phase_modulation", 0.0), math.radians(settings.get("phase_lead", 30.0))
+        )
         self.own_a = _AMPLIFIER_WATTS / outline.supply_v if self.is_amplifier else 0.0
+
+    def harmonics(self, line_hz: float) -> shapes.Phasors:
+        return shapes.harmonics(self.shape, line_hz, self._law.get("spikes", 0.0))
 
     def gain_db(self, path: str, hz: float, *, powered: bool) -> float:
         if self.is_amplifier and not powered:

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from humbench_sim.physics import shapes
+from humbench_sim.physics.recovery import RAIL_V, Recovery
 from humbench_sim.physics.shapes import Phasors, Reals
 from humbench_sim.physics.world import Detected, World
 
-_RAIL_V = 5.0
 _LOOP_REFERENCE_V = 0.92  # a ground loop adds volts; its setting is the hum that they look like
 _ALIASED_BANDS = 6
 _RECOVERY_TIME_CONSTANTS = 25
@@ -26,32 +26,36 @@ def amplified_v(
     noise_v = functools.cache(
         lambda low_pass: _noise_v(world, white, samples, interval_s, low_pass, smoothed)
     )
-    volts = _recovery_v(world, at_s) if world.actual.coupling else np.zeros(at_s.shape)
+    recovering = _recovery(world).at(at_s)
+    burst = world.bursts.shape(at_s)
+    volts = np.zeros(at_s.shape)
     for detected, its in world.spans(at_s):
-        its_noise_v = noise_v(_filter_of(world, detected))[its]
-        its_v = volts[its] + _signal_v(world, detected, at_s[its], its_noise_v)
-        volts[its] = np.clip(its_v, -_RAIL_V, _RAIL_V) * detected.oscilloscope_gain
+        added_v = noise_v(_filter_of(world, detected))[its]
+        if burst is not None:
+            added_v = added_v + _LOOP_REFERENCE_V * shapes.swing(world.bursts.level) * burst[its]
+        its_v = _signal_v(world, detected, at_s[its], added_v)
+        if recovering:
+            wanted_v, screen_v = (each[its] for each in recovering)
+            its_v = _railed(wanted_v + its_v) - _railed(wanted_v) + screen_v
+        else:
+            its_v = _railed(its_v)
+        volts[its] = its_v * detected.oscilloscope_gain
     return volts
 
 
 def forget_the_past(world: World) -> None:
     """Keep only what a sweep that begins now can still see."""
-    coupling_hz = world.actual.coupling
-    memory_s = _RECOVERY_TIME_CONSTANTS / (2 * math.pi * coupling_hz) if coupling_hz else 0.0
+    memory_s = _RECOVERY_TIME_CONSTANTS * _slowest_s(world)
     past = sum(since_s <= world.now() - memory_s for since_s, _ in world.history)
     del world.history[: max(past - 1, 0)]
 
 
 def recovered_at_s(world: World) -> float:
     """When the last step of the detector's DC will have left the screen."""
-    steps_s = [
-        since_s
-        for (_, before), (since_s, after) in itertools.pairwise(world.history)
-        if after.dc_v != before.dc_v
-    ]
-    if not (steps_s and world.actual.coupling):
+    steps, slowest_s = _steps(world), _slowest_s(world)
+    if not (steps and slowest_s):
         return world.now()
-    return steps_s[-1] + _VISIBLE_TIME_CONSTANTS / (2 * math.pi * world.actual.coupling)
+    return steps[-1][0] + _VISIBLE_TIME_CONSTANTS * slowest_s
 
 
 def _signal_v(world: World, detected: Detected, at_s: Reals, noise_v: Reals) -> Reals:
@@ -87,14 +91,29 @@ def _signal_v(world: World, detected: Detected, at_s: Reals, noise_v: Reals) -> 
     return volts * detected.preamp_gain
 
 
-def _recovery_v(world: World, at_s: Reals) -> Reals:
-    """Each step of the detector's DC passes the coupling capacitor and dies away."""
-    rate = 2 * math.pi * world.actual.coupling
-    volts = np.zeros(at_s.shape)
-    for (_, before), (since_s, after) in itertools.pairwise(world.history):
-        if step_v := (after.dc_v - before.dc_v) * after.preamp_gain:
-            volts += (at_s >= since_s) * step_v * np.exp(-rate * np.abs(at_s - since_s))
-    return volts
+def _railed(volts: Reals) -> Reals:
+    return np.clip(volts, -RAIL_V, RAIL_V)
+
+
+def _couplings_hz(world: World) -> tuple[float, float]:
+    return world.actual.coupling, world.actual.oscilloscope_coupling
+
+
+def _slowest_s(world: World) -> float:
+    return max((1 / (2 * math.pi * hz) for hz in _couplings_hz(world) if hz), default=0.0)
+
+
+def _steps(world: World) -> list[tuple[float, float]]:
+    """Of the detector's DC, as the preamplifier would pass them on."""
+    return [
+        (since_s, (after.dc_v - before.dc_v) * after.preamp_gain)
+        for (_, before), (since_s, after) in itertools.pairwise(world.history)
+        if after.dc_v != before.dc_v
+    ]
+
+
+def _recovery(world: World) -> Recovery:
+    return Recovery(_steps(world), *_couplings_hz(world))
 
 
 def _filter_of(world: World, detected: Detected) -> tuple[float, int, str]:
@@ -103,7 +122,7 @@ def _filter_of(world: World, detected: Detected) -> tuple[float, int, str]:
 
 def _response(world: World, detected: Detected, hz: Reals) -> Phasors:
     gain = _low_pass(hz, *_filter_of(world, detected))
-    for corner_hz in (world.actual.coupling, detected.high_pass_hz):
+    for corner_hz in (*_couplings_hz(world), detected.high_pass_hz):
         gain = gain / (1 + corner_hz / (1j * hz))
     return gain
 
@@ -129,6 +148,10 @@ def _noise_v(
 ) -> Reals:
     density = world.simulation.settings.get("noise", 1e-6)
     gains = _noise_gains(samples, interval_s, low_pass, smoothed)
+    if flicker_hz := world.simulation.settings.get("flicker_corner"):
+        hz = np.fft.rfftfreq(samples, interval_s)[1:]
+        coupled = np.prod([1 + (corner_hz / hz) ** 2 for corner_hz in _couplings_hz(world)], axis=0)
+        gains = gains * np.sqrt(np.concatenate([[1], (1 + flicker_hz / hz) / coupled]))
     return np.fft.irfft(white * (gains * density * math.sqrt(samples / interval_s) / 2), samples)
 
 

@@ -10,10 +10,14 @@ import numpy as np
 
 from humbench.sdk import DutOutline, Simulation
 from humbench_sim.physics import shapes
+from humbench_sim.physics.bursts import Bursts
 from humbench_sim.physics.chamber import Chamber
 from humbench_sim.physics.detector import Detector
 from humbench_sim.physics.dut import REFERENCE_A, Dut
+from humbench_sim.physics.heating import Heating
+from humbench_sim.physics.levels import Levels
 from humbench_sim.physics.line import Line, other_line_hz
+from humbench_sim.physics.realism import with_realism
 from humbench_sim.physics.upsets import Pickup, Upsets
 from humbench_sim.physics.watch import Watch
 
@@ -62,11 +66,13 @@ class Actual:
     preamp_gain: float
     filter_corner: float
     coupling: float = 0.0
+    oscilloscope_coupling: float = 0.0
     step: float = 1.0
     am_depth: float = 0.005
     voltmeter: float = 0.0
     oscilloscope: float = 0.0
     load: float = 0.02
+    load_drift: float = 0.0
     spectrum_analyzer: float = 0.0
 
 
@@ -103,8 +109,8 @@ class Abuse:
 
 class World:
     def __init__(self, simulation: Simulation, now: Callable[[], float]) -> None:
-        settings = simulation.settings
-        self.simulation, self._clock = simulation, now
+        settings = with_realism(simulation.settings)
+        self.simulation, self._clock = replace(simulation, settings=settings), now
         self._as_of_s: float | None = None
         self.seed: int = settings.get("seed", 0)
         self.carrier, self.power, self.chamber = Carrier(), Power(), Chamber()
@@ -115,6 +121,9 @@ class World:
             "filter_corner": simulation.filter_corner_hz,
         }
         self.actual = Actual(**{**declared, **settings.get("actual", {})})
+        self.levels = Levels(self.random("levels"), **settings.get("generator", {}))
+        self.bursts = Bursts(self.seed, **settings.get("bursts", {}))
+        self._heating = Heating()
         self.attenuation_db = 0.0
         self.switch_position = 1
         self.abuse = Abuse()
@@ -194,6 +203,7 @@ class World:
 
     def settle(self) -> None:
         """Call this after every change, so that a sweep under way sees it."""
+        self._heating.carry(self.load_amps, self.now())
         detected, abuse = self.detected(), self.abuse
         if not self.history or self.history[-1][1] != detected:
             self.history.append((self.now(), detected))
@@ -231,7 +241,16 @@ class World:
 
     @property
     def load_amps(self) -> float:
-        return self.volts * self.upsets.load_factor / (self.power.load_ohms + _WIRING_OHMS)
+        return self.volts * self.upsets.load_factor * self._drift / self._loop_ohms
+
+    @property
+    def _loop_ohms(self) -> float:
+        return self.power.load_ohms + _WIRING_OHMS
+
+    @property
+    def _drift(self) -> float:
+        drift = self.actual.load_drift
+        return 1 + drift * self._heating.warmth(self.now()) if drift else 1.0
 
     @property
     def amps(self) -> float:
@@ -239,7 +258,7 @@ class World:
 
     def ohms_for(self, amps: float) -> float:
         """The load that makes the power analyzer show this current."""
-        volts = self.power.volts * (self.upsets.load_factor or 1.0)
+        volts = self.power.volts * (self.upsets.load_factor or 1.0) * self._drift
         return volts / max(amps - self.own_amps, 1e-6) - _WIRING_OHMS
 
     @property
@@ -250,9 +269,11 @@ class World:
 
     @property
     def input_dbmv(self) -> float:
-        if not self.carrier.on:
+        carrier = self.carrier
+        error_db = self.levels.error_db(carrier.dbm, held=carrier.attenuator_held)
+        if not carrier.on:
             return -math.inf
-        dbm = _STEP_PIVOT_DBM + (self.carrier.dbm - _STEP_PIVOT_DBM) * self.actual.step
+        dbm = _STEP_PIVOT_DBM + (carrier.dbm - _STEP_PIVOT_DBM) * self.actual.step + error_db
         return dbm + DBMV_AT_0_DBM - self.simulation.input_loss_db
 
     @property
@@ -312,8 +333,14 @@ class World:
         floor = shapes.harmonics("saturation", detected.supply_hz) * np.exp(
             2j * np.pi * turn * np.arange(1, shapes.HARMONICS + 1)
         )
-        dut = shapes.harmonics(self.dut.shape, detected.supply_hz)
-        return np.asarray(detected.dut_swing * dut + detected.floor_swing * floor)
+        total = detected.dut_swing * self.dut.harmonics(detected.supply_hz)
+        total[: floor.size] += detected.floor_swing * floor
+        return total
+
+    def phase_modulation(self, detected: Detected) -> shapes.Phasors:
+        """The same harmonics in the carrier's phase, in radians. A detector does not see them."""
+        hum = detected.dut_swing * self.dut.harmonics(detected.supply_hz)
+        return hum * self.dut.phase_over_amplitude
 
     def _pickup_at(self, amps: float) -> Pickup | None:
         pickup = self.upsets.pickup
