@@ -11,9 +11,9 @@ from humbench.bench import spectrum
 from humbench.bench.live import RF_ROLES, LiveBench
 from humbench.bench.retry import Final
 from humbench.methods import one_db_delta
-from humbench.plan.model import Point, SignalPath
+from humbench.plan.model import Plan, Point, SignalPath
 from humbench.plan.needs import methods_using
-from humbench.plan.timing import HUM_WINDOW_S, method_seconds
+from humbench.plan.timing import HUM_WINDOW_S, floor_place, method_seconds
 from humbench.procedure.checks import Checker, Fixture, Tones
 from humbench.procedure.diagnosis import floor_fault, tone_fault
 from humbench.procedure.fixtures import Fixtures, middle_frequency
@@ -23,6 +23,7 @@ from humbench.results.format2 import evaluate
 from humbench.results.format2.evaluate import Basis
 from humbench.results.format2.records import CalibrationResult, FloorResult
 from humbench.sdk import BenchFault
+from humbench.sdk.methods import Readings
 
 OPERATING_POINT_V = 0.9  # 8.4.4
 _STEP_TOLERANCE_V = 0.001
@@ -49,6 +50,21 @@ class Calibration:
 
     def basis(self, point: Point, floor: Floor, pickup_db: float | None) -> Basis:
         return Basis(floor, self.tone_error_db, self.depths.get(point.frequency_hz), pickup_db)
+
+    def floor(self, plan: Plan, point: Point) -> Floor:
+        return self.floors[floor_place(plan, point)]
+
+    def meter(self, live: LiveBench) -> Meter:
+        return Meter(live, self.detector, self.am_depth, self.noise_v)
+
+    def checker(self, live: LiveBench) -> Checker:
+        return Checker(live, self.detector, self.noise_v)
+
+    def set_level(self, fixtures: Fixtures, path: SignalPath) -> None:
+        fixtures.set_level(path, middle_frequency(path), self.detector.voltage)
+
+    def through_db(self, readings: Readings) -> float:
+        return self.detector.through_db(readings)
 
 
 def calibrate(
