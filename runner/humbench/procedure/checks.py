@@ -2,6 +2,7 @@
 temperature and the line."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -88,30 +89,19 @@ def jumper_is_in() -> CheckFailed:
     )
 
 
-class Checker:
-    """Takes checks, and puts each on the record."""
+class BaseChecker(ABC):
+    """Takes checks, and puts each on the record. Each receiving chain reads its own tones."""
 
-    def __init__(self, live: LiveBench, detector: Detector, noise_v: float) -> None:
-        self._live, self._detector, self._noise_v = live, detector, noise_v
+    def __init__(self, live: LiveBench) -> None:
+        self._live = live
         self._checked_s = live.clock.now()
 
     def is_due(self, after_s: float) -> bool:
         return self._live.clock.now() + after_s - self._checked_s > LONGEST_BETWEEN_S
 
+    @abstractmethod
     def read_pickup(self) -> Measurement:
         """It leaves the carrier off."""
-        live = self._live
-
-        def once() -> Measurement:
-            live.rf.off()
-            live.settle()
-            if live.scope.gives_traces:
-                return Measurement({}, {"pickup": live.scope.ranged("pickup", CHECK_WINDOW_S)})
-            return Measurement(
-                {"pickup_v": live.scope.read_screen("line", HUM_WINDOW_S, live.plan.averages)}
-            )
-
-        return live.attempt("the check for pickup", once)
 
     def check(
         self,
@@ -179,6 +169,37 @@ class Checker:
             return None
         read_a = live.supervisor.conditions.current_a
         return CheckFailed("current", f"The current is {read_a:g} A, not {live.power.held_a:g} A.")
+
+    @abstractmethod
+    def _read_tones(self, hz: float, hum_v: float) -> tuple[Measurement, CheckResult]: ...
+
+    @abstractmethod
+    def _evaluated(self, measurement: Measurement) -> CheckResult: ...
+
+    @abstractmethod
+    def _tone_fault(self, result: CheckResult, tones: Tones) -> CheckFailed | None: ...
+
+
+class Checker(BaseChecker):
+    """Of the chain from the detector to the oscilloscope."""
+
+    def __init__(self, live: LiveBench, detector: Detector, noise_v: float) -> None:
+        super().__init__(live)
+        self._detector, self._noise_v = detector, noise_v
+
+    def read_pickup(self) -> Measurement:
+        live = self._live
+
+        def once() -> Measurement:
+            live.rf.off()
+            live.settle()
+            if live.scope.gives_traces:
+                return Measurement({}, {"pickup": live.scope.ranged("pickup", CHECK_WINDOW_S)})
+            return Measurement(
+                {"pickup_v": live.scope.read_screen("line", HUM_WINDOW_S, live.plan.averages)}
+            )
+
+        return live.attempt("the check for pickup", once)
 
     def _read_tones(self, hz: float, hum_v: float) -> tuple[Measurement, CheckResult]:
         live, scope = self._live, self._live.scope
