@@ -78,6 +78,11 @@ class Rf:
             generator.set_output(True)
             self._on, self.changed_s = True, self._instruments.clock.now()
 
+    def tune_at(self, hz: float, dbm: float) -> None:
+        """For a bench with no detector to level against. The window still caps it."""
+        self._levelled[self._place(hz)] = dbm
+        self.tune(hz)
+
     def off(self) -> None:
         if self._on:
             self._on, self.changed_s = False, self._instruments.clock.now()

@@ -1,6 +1,7 @@
 """Taking one measurement: the bench as a method sees it, and what must hold for it to count."""
 
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
@@ -59,18 +60,13 @@ def evaluated(
         raise Implausible(cause) from error
 
 
-class Meter:
-    """The `MethodBench` that methods are given."""
+class BaseMeter(ABC):
+    """The `MethodBench` that methods are given, less what needs a detector."""
 
-    def __init__(
-        self, live: LiveBench, detector: Detector, am_depth: float | None, noise_v: float = 0.0
-    ) -> None:
-        """`noise_v` is what a person sees in one sweep with no hum."""
-        self._noise_v = noise_v
+    def __init__(self, live: LiveBench) -> None:
         self.line_hz = live.plan.line_hz
-        self._live, self._detector, self._am_depth = live, detector, am_depth
+        self._live = live
         self._hz = 0.0
-        self._quiet_v = 0.0  # peak-to-peak of the last sweep that is known to have been live
 
     def measure(
         self,
@@ -98,6 +94,33 @@ class Meter:
             if taken := live.attempt(step, once):
                 return taken
         raise Tripped(f"The power instruments keep failing to answer. Gave up on {step}.")
+
+    @abstractmethod
+    def begin(self, *, may_stay_low: bool = False) -> Measurement: ...
+
+    @abstractmethod
+    def read_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"] = "vpp_v") -> None: ...
+
+    @abstractmethod
+    def read_step(self, into: Measurement) -> None: ...
+
+    @abstractmethod
+    def read_tone(self, into: Measurement) -> None: ...
+
+    def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
+        spectrum.read_sidebands(self._live, into, offsets_hz)
+
+
+class Meter(BaseMeter):
+    """With a detector."""
+
+    def __init__(
+        self, live: LiveBench, detector: Detector, am_depth: float | None, noise_v: float = 0.0
+    ) -> None:
+        """`noise_v` is what a person sees in one sweep with no hum."""
+        super().__init__(live)
+        self._detector, self._am_depth, self._noise_v = detector, am_depth, noise_v
+        self._quiet_v = 0.0  # peak-to-peak of the last sweep that is known to have been live
 
     def begin(self, *, may_stay_low: bool = False) -> Measurement:
         live = self._live
@@ -131,9 +154,6 @@ class Meter:
         self._live.settle()
         with self._live.rf.modulated():
             self._live.scope.reference(into)
-
-    def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
-        spectrum.read_sidebands(self._live, into, offsets_hz)
 
     def _read_screen(self, into: Measurement, name: Literal["vpp_v", "vhum_v"]) -> None:
         """One sweep is read too. It shows up a slip of the finger, or hum that averages away."""
