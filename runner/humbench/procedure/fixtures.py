@@ -64,11 +64,13 @@ class Fixtures:
 
     def connect_jumper(self, like: SignalPath) -> None:
         """With no DUT to overdrive, the generator may pass max_input once nothing else is left."""
-        live = self._live
-        self._recable(
-            "Put the jumper in place of the DUT.", jumper_steps(live.plan.jumper_dut), None
-        )
+        self.ask_for_jumper()
         self._enter(like, replace(self._working_window(like), ceiling=math.inf))
+
+    def ask_for_jumper(self) -> None:
+        """The cabling alone, which needs no detector or attenuator."""
+        steps = jumper_steps(self._live.plan.jumper_dut)
+        self._recable("Put the jumper in place of the DUT.", steps, None)
 
     def set_level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         """8.4.3 and 8.4.4: the DUT at its planned level, the detector at its operating point."""

@@ -36,6 +36,8 @@ class StdinAnswers:
         self._is_script = not self.at_a_terminal
         self._has_prompted = self._stop_heard = self._is_wanted = False
         self._is_file = _is_file()
+        # The panel sets this. Its death, however sudden, closes the pipe.
+        self._stops_at_end = bool(os.environ.get("HUMBENCH_STOP_AT_END_OF_INPUT"))
 
     def stop_heard(self) -> bool:
         self._listen()
@@ -93,6 +95,7 @@ class StdinAnswers:
                 for line in lines:
                     self._take(decode(line + b"\n"))
                 self._lines += [_END] * (not data)
+                self._stop_heard |= self._stops_at_end and not data
                 self._changed.notify_all()
             if not data and not (self.at_a_terminal and _is_open_terminal()):
                 return
