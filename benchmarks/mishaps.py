@@ -4,7 +4,8 @@ No point may pass. Where the power analyzer is programmable, no second of power 
 Exits 1 if any run breaks a promise, and prints the command that repeats it.
 
 Each setup is first run undisturbed, to learn how long it lasts, and then serves eight mishaps.
-A unit is swapped only after its first point: any earlier, it is simply another unit.
+A unit is swapped only during a stop, after its first point: any earlier, it is simply another unit.
+A pass that a signal cut off from its closing check is counted apart, if it is flagged `unchecked`.
 """
 
 import argparse
@@ -19,8 +20,10 @@ import sys
 import time
 from collections import Counter
 from dataclasses import dataclass, field
+from unittest import mock
 
 import drawn
+from humbench.bench import waits
 from humbench_sim.faults import OF_THE_OPERATOR, Fault
 from support.rig import Rig
 
@@ -48,13 +51,13 @@ SIZES = {
     "preamp_gain": lambda draw, _: {"factor": draw.choice([0.1, 0.5, _spread(draw, 0.01, 3)])},
     "oscilloscope_gain": lambda draw, _: {"factor": draw.choice([0.1, _spread(draw, 0.05, 2)])},
     "low_pass": lambda draw, _: {"frequency": _spread(draw, 10, 500)},
-    "high_pass": lambda draw, _: {"frequency": _spread(draw, 30, 1000)},
+    "high_pass": lambda draw, _: {"frequency": _spread(draw, 20, 1000)},
     "load_sag": lambda draw, _: {"factor": round(draw.uniform(0.2, 0.9), 2)},
-    "supply_slip": lambda draw, _: {"frequency": draw.choice([-1, 1]) * _spread(draw, 0.1, 2)},
+    "supply_slip": lambda draw, _: {"frequency": draw.choice([-1, 1]) * _spread(draw, 0.05, 8)},
     "pickup": _pickup,
     "unit_swapped": lambda draw, _: {"factor": _spread(draw, 0.03, 0.6)},
     # Somebody shuts it in the end, or the run would wait for hours.
-    "door_open": lambda draw, _: {"factor": round(draw.uniform(0, 0.6), 2), "duration": 200},
+    "door_open": lambda draw, _: {"factor": round(draw.uniform(0, 0.6), 2), "duration": 100},
     "slipped_decimal": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 10])},
     "misread_screen": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 0.5])},
 }
@@ -90,6 +93,7 @@ class Trial:
     ending: str
     broken: list
     gaps_s: tuple | None  # in full and avoidable, where a watch is possible
+    cut_off: int  # passes that a stop left flagged
     case: str
     processor_s: float
 
@@ -111,12 +115,14 @@ def setup_of(seed, number, real_clock):
     }
     own_kind = None if real_clock else {3: "door_open", 7: "switch_stuck"}.get(number % 10)
     if own_kind == "door_open":
-        plan |= {"temperatures": ["35 C"], "soak": "10 s"}
+        plan |= {"temperatures": ["31 C"], "soak": "10 s"}
     if own_kind == "switch_stuck":
         driver = "manual" if bench == "manual" else "minicircuits-rc"
         instruments["switch"] = {"driver": driver, "ports": {"tap1": 1, "tap2": 2}}
         plan |= {"paths": TAP_PATHS, "frequencies": plan["frequencies"][:1]}
     hum_db = round(draw.uniform(-52, -42), 1)
+    if number % 5 == 1 and not real_clock:  # near the usual limit, where noise can hide a mishap
+        hum_db, plan["averages"], plan["max_floor"] = hum_db - 10, 64, "-70 dB"
     dut = {
         "hum": f"{hum_db} dB",
         "shape": draw.choice(drawn.SHAPES),
@@ -212,11 +218,16 @@ def _stopping(rig, at_s):
         signal.signal(signal.SIGTERM, before)
 
 
+def _is_cut_off(ran, point):
+    return ran.exit_code == 128 + signal.SIGTERM and "unchecked" in point["flags"]
+
+
 def _wrongly_passed(rig, ran):
     for point in ran.points:
         where = point["frequency_hz"], point["current_a"], point["temperature_c"]
         true_db = rig.world.true_hum_db(*where)
-        if point["verdict"] == "pass" and true_db >= point["limit_db"] + OVER_DB:
+        is_over = true_db >= point["limit_db"] + OVER_DB
+        if point["verdict"] == "pass" and is_over and not _is_cut_off(ran, point):
             yield (
                 f"passed {where[0] / 1e6:g} MHz, {where[1]:g} A at {point['judged_db']:.1f} dB: "
                 f"true {true_db:.1f}, limit {point['limit_db']:.1f}, flags {point['flags']}, "
@@ -235,15 +246,17 @@ def _harm(rig, ran, is_careless):
         yield "recabled live"
 
 
+# A virtual clock's long waits are watched less often, to save time. Here they must not be.
+@mock.patch.object(waits, "_VIRTUAL_AFTER_S", math.inf)
 def trial(number, seed=1, real_clock=False, healing=False):
     started_s = time.process_time()
     setup = setup_of(seed, number // RUNS_A_SETUP, real_clock)
     draw = random.Random(f"mishap {seed} {number}")
     fault = _fault(draw, setup, real_clock, healing)
     kind = fault["kind"]
-    stops = draw.random() < (0.7 if kind == "unit_swapped" else 0.2)
+    stops = kind == "unit_swapped" or draw.random() < 0.2
     stop_s = max(_moment_s(draw, setup, kind), 1.0) if stops else math.inf
-    if stops and "at" in fault and draw.random() < 0.6:
+    if stops and "at" in fault and (kind == "unit_swapped" or draw.random() < 0.5):
         fault["at"] = math.inf  # it strikes while the run is stopped
     resumes = stops or draw.random() < 0.3
 
@@ -271,7 +284,12 @@ def trial(number, seed=1, real_clock=False, healing=False):
     broken = [*(setup.broken if number % RUNS_A_SETUP == 0 else []), *passed, *harm]
     case = _describe(setup, fault, stop_s, len(sessions))
     processor_s = time.process_time() - started_s
-    return Trial(number, kind, ending, list(dict.fromkeys(broken)), gaps_s, case, processor_s)
+    cut_off = sum(
+        it["verdict"] == "pass" for it in sessions[0].points if _is_cut_off(sessions[0], it)
+    )
+    return Trial(
+        number, kind, ending, list(dict.fromkeys(broken)), gaps_s, cut_off, case, processor_s
+    )
 
 
 def _describe(setup, fault, stop_s, sessions):
@@ -295,6 +313,7 @@ def _summarise(trials):
             f"Longest unwatched power in {len(gaps_s)} runs: {full_s:.2f} s, or "
             f"{avoidable_s:.2f} s without one exchange or act"
         )
+    print(f"Passes left `unchecked` by a stop, until resumed: {sum(it.cut_off for it in trials)}")
     print(
         f"{len(trials)} runs, {sum(bool(each.broken) for each in trials)} with a broken promise; "
         f"{sum(each.processor_s for each in trials) / len(trials):.2f} s of processor time a run"

@@ -14,6 +14,7 @@ from humbench.sdk import Trace
 
 CHECK_WINDOW_S = 0.1
 _FIT_RATE_HZ = 10_000.0
+_SCATTER = 2.0
 
 
 def tone_rates_hz(line_hz: float, *, by_hand: bool) -> tuple[float, float]:
@@ -36,6 +37,11 @@ def seen_tone(trace: Trace, hz: float, line_hz: float) -> SeenTone:
     harmonics_hz = harmonic_numbers(line_hz, trace.interval_s) * line_hz
     phasors, rest = signals.fit_sinusoids(trace, np.append(hz, harmonics_hz), trend=2)
     return SeenTone(2 * float(abs(phasors[0])), math.sqrt(2) * float(rest.std()))
+
+
+def hum_left_in_a_tone_v(hum_v: float, averages: int) -> float:
+    """An average on the tone's trigger lessens the hum as it does noise, which varies."""
+    return hum_v * min(_SCATTER / math.sqrt(averages), 1.0)
 
 
 def pickup_v(trace: Trace, line_hz: float, declared: Filter) -> float:

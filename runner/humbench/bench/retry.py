@@ -40,6 +40,10 @@ class Retrier:
         self._roles, self._restore, self._pause = roles, restore, pause
         self._suspects: dict[str, None] = {}
 
+    @property
+    def must_reconnect(self) -> bool:
+        return bool(self._suspects)
+
     def attempt(self, step: str, action: Callable[[], Value]) -> Value:
         """`action` must be safe to repeat from its start."""
         for tries, pause_s in enumerate(_PAUSES_S):

@@ -11,10 +11,11 @@ from humbench.sdk import Doubtful, Watchdog
 from humbench.sdk.events import Safety, StopEvent
 
 ORDER = ("load", "supply", "generator", "chamber")
-_PAUSES_S = (0.0, 0.1, 0.5, 0.9, *[1.0] * 11)  # before each try: a place may be slow to come free
+_PAUSES_S = (0.0, 0.1, 0.5, 0.9, *[1.0] * 9)  # before each try: a place may be slow to come free
 _PERSISTS_S = sum(_PAUSES_S)
 _FIRST_CONTACT_S = 2.0
 _LEAST_TRIES = 3
+_WARN_AFTER_S = 2.0
 _LONGEST_TIMEOUTS = 12
 _SET_POINT_TOLERANCE_C = 0.5
 _DUTIES = {
@@ -39,6 +40,9 @@ def make_safe(
     roles = [role for role in ORDER if role in instruments.roles]
     with logbook.guard.held():
         securing = Securing(instruments, roles, sleep)
+        for slow in securing.unconfirmed_after(_WARN_AFTER_S) if logbook.guard.ending else ():
+            text = f"{slow['duty']} by hand. Still trying for ten seconds: {slow['cause']}"
+            logbook.emit({"event": "warning", "code": "note", "text": text})
         securing.wait(["supply"])
     if logbook.guard.ending:  # `off` may be waiting for a place, and a prompt may wait long
         for role, outcome in securing.outcomes.items():
@@ -94,6 +98,13 @@ class Securing:
         programmable = list(filter(instruments.is_programmable, roles))
         self._workers = one_after_another(programmable, self._persist)
 
+    def unconfirmed_after(self, seconds: float) -> list[Safety]:
+        """Those that are still being tried then. Somebody may be quicker by hand."""
+        until_s = time.monotonic() + seconds
+        for worker in self._workers.values():
+            worker.join(max(until_s - time.monotonic(), 0.0))
+        return [self.outcomes[role] for role, it in self._workers.items() if it.is_alive()]
+
     def wait(self, roles: Sequence[str]) -> None:
         for role in filter(self._workers.__contains__, roles):
             timeout_s = self._instruments.bench.instruments[role].timeout_s
@@ -101,7 +112,7 @@ class Securing:
 
     def _persist(self, role: str) -> None:
         instruments, outcome = self._instruments, self.outcomes[role]
-        outcome["cause"] = instruments.unreachable.get(role, "its driver did not return")
+        outcome["cause"] = instruments.unreachable.get(role, "it does not answer")
         if role in instruments.unreachable:
             return
         began_s, paused_s = time.monotonic(), 0.0
@@ -119,7 +130,7 @@ class Securing:
                 paused_s += pause_s
                 spent_s = max(time.monotonic() - began_s, paused_s)
                 if role in instruments.identities or self._sleep:
-                    if spent_s > _PERSISTS_S and tries >= _LEAST_TRIES:
+                    if spent_s >= _PERSISTS_S and tries >= _LEAST_TRIES:
                         return
                 elif spent_s > _FIRST_CONTACT_S:
                     instruments.unreachable[role] = outcome["cause"] or ""

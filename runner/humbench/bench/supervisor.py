@@ -73,6 +73,7 @@ class Supervisor:
         }
         self._settings: dict[str, Callable[[], None]] = {}
         self._temperatures_c = [*plan.all_temperatures_c, instruments.bench.ambient_c]
+        self._is_off = False  # as it was read back, so cables may be in someone's hands
         self._looked_s = -math.inf  # on the bench's clock
         self._state = threading.Lock()
         slowest_s = max(entry.timeout_s for entry in instruments.bench.instruments.values())
@@ -119,6 +120,7 @@ class Supervisor:
             self._arm_watchdog()
             self._instruments.supply.confirm()
 
+        self._is_off = False
         self.use("supply", "setting up the supply", configure)
         for caution in getattr(self._instruments.supply, "cautions", ()):
             self._logbook.find("note", text=f"The supply {caution}.")
@@ -161,7 +163,7 @@ class Supervisor:
                 self.use(role, f"switching the {role} off", partial(switch_off, instruments, role))
         if instruments.is_manual("supply") and instruments.is_programmable("power_analyzer"):
             self._require_dead()
-        self.expected = None
+        self.expected, self._is_off = None, True
         self._update(current_a=None, voltage_v=None, current_read_at=None)
 
     def look(self) -> None:
@@ -179,6 +181,7 @@ class Supervisor:
 
     def pause(self, seconds: float, step_s: float = INTERVAL_S) -> None:
         if seconds <= 0:
+            self.tick()
             return
         until_s = self._clock.now() + seconds
         for _ in range(math.ceil(seconds / min(step_s, _POLL_S)) + 1):
@@ -245,6 +248,8 @@ class Supervisor:
         if role == "chamber":
             if self._plan.all_temperatures_c and (self.expected or "chamber" in self._settings):
                 self._read_temperature()
+        elif self._is_off and role != "load":
+            self._require_still_off(role)
         elif role == "power_analyzer":
             if self.expected:
                 self._read_power()
@@ -262,6 +267,24 @@ class Supervisor:
                 "switched back on unasked: find the cause, then resume the run."
             )
         self._instruments[role].confirm()
+
+    def _require_still_off(self, role: str) -> None:
+        """Somebody may switch it on unasked. Or unplug it, which can wait for the next step."""
+        instruments, retrier = self._instruments, self._retriers[role]
+        with instruments.locks[role]:
+            if not self._is_off or retrier.must_reconnect:
+                return
+            try:
+                if role == "power_analyzer":
+                    highest = Expected(max(self._plan.supplies_v))
+                    trips.require_not_too_high(self._plan.dut, highest, instruments[role].read())
+                elif instruments[role].output_is_on():
+                    raise Tripped(
+                        f"The supply at {instruments.resource(role)} came on while it should be "
+                        "off. Find out who or what switched it on, then resume the run."
+                    )
+            except Doubtful as fault:
+                retrier.suspect(f"the check of the {role}", fault)
 
     def _require_dead(self) -> None:
         """A person has said that the supply is off, and the analyzer can tell."""

@@ -3,6 +3,7 @@ temperature and the line."""
 
 import math
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +23,7 @@ When = Literal["opening", "closing"]
 
 LONGEST_BETWEEN_S = 600.0
 TONE_TOLERANCE_DB = 0.75
+_PACE_MARGIN = 1.5
 _NO_TONE_DB = -30.0
 _BY_HAND_DB = 0.25  # more, for a figure that is read from a screen
 _FIXTURE_MOVES_DB = 1.5  # an amplifier may drift this far as it warms
@@ -46,6 +48,11 @@ class Tones:
     low_error_db: float
     tolerance_db: float = TONE_TOLERANCE_DB
     low_tolerance_db: float = TONE_TOLERANCE_DB
+    doubt_db: float = 0.0  # what hum may have added to them
+
+    @classmethod
+    def of(cls, check: CheckResult) -> "Tones":
+        return cls(check["tone_error_db"], check["low_tone_error_db"], doubt_db=check["doubt_db"])
 
 
 @dataclass(frozen=True)
@@ -64,15 +71,10 @@ class Fixture:
     def fault(self, through_db: float, opening_db: float | None) -> CheckFailed | None:
         """It is the jumper if it has the jumper's gain, and is known to have had another."""
         before_db = self.dut_db if opening_db is None else opening_db
-        is_unlike = (
-            before_db is not None and abs(before_db - self.jumper_db) > _UNLIKE_FOR_CERTAIN_DB
-        )
-        if (
-            before_db is not None
-            and is_unlike
-            and abs(through_db - self.jumper_db)
-            < min(abs(through_db - before_db), _LIKE_THE_JUMPER_DB[1])
-        ):
+        gap_db = 0.0 if before_db is None else abs(before_db - self.jumper_db)
+        # Far from the DUT's gain, it is the jumper even if the post amplifier has drifted.
+        reach_db = max(min(gap_db / 2, _LIKE_THE_JUMPER_DB[1]), gap_db / 4)
+        if gap_db > _UNLIKE_FOR_CERTAIN_DB and abs(through_db - self.jumper_db) < reach_db:
             return jumper_is_in()
         if opening_db is not None and abs(through_db - opening_db) > _FIXTURE_MOVES_DB:
             return CheckFailed(
@@ -85,7 +87,9 @@ class Fixture:
 
 def jumper_is_in() -> CheckFailed:
     return CheckFailed(
-        "fixture", "What is connected measures like the jumper. Take it out, and connect the DUT."
+        "fixture",
+        "What is connected measures like the jumper. Take it out, and connect the DUT. If the DUT "
+        "is in, it may have been in for the floor too: then start again.",
     )
 
 
@@ -94,10 +98,16 @@ class BaseChecker(ABC):
 
     def __init__(self, live: LiveBench) -> None:
         self._live = live
-        self._checked_s = live.clock.now()
+        self._checked_s = self._step_began_s = live.clock.now()
+        self._steps_s: deque[float] = deque(maxlen=4)
 
     def is_due(self, after_s: float) -> bool:
-        return self._live.clock.now() + after_s - self._checked_s > LONGEST_BETWEEN_S
+        """Ask before each step. A person takes longer than planned, so the last steps count too."""
+        now_s = self._live.clock.now()
+        self._steps_s.append(now_s - self._step_began_s)
+        self._step_began_s = now_s
+        next_s = _PACE_MARGIN * max(after_s, *self._steps_s)
+        return now_s + next_s - self._checked_s > LONGEST_BETWEEN_S
 
     @abstractmethod
     def read_pickup(self) -> Measurement:
@@ -116,9 +126,10 @@ class BaseChecker(ABC):
     ) -> CheckResult:
         """Raises CheckFailed. `pickup` is one that was just read, or whether to read it last."""
         live = self._live
+        began_s = live.clock.now()
         failure = self._conditions_fault() if when == "closing" else None
         # A typed figure gets a second chance; a chain that heals by itself has still failed.
-        for _ in range(1 + any(map(live.instruments.is_manual, _TONE_ROLES))):
+        for chances in reversed(range(1 + any(map(live.instruments.is_manual, _TONE_ROLES)))):
             measurement, result = live.attempt("the check", partial(self._read_tones, hz, hum_v))
             if not (
                 fault := self._tone_fault(result, tones) or fixture_fault(result["through_db"])
@@ -126,6 +137,8 @@ class BaseChecker(ABC):
                 break
             for role in _TONE_ROLES:
                 live.instruments.forget(role)
+            if chances and not hum_v:
+                hum_v = self._read_hum_v(result, tones)
         failure = failure or fault
         if pickup and not failure:
             picked = self.read_pickup() if pickup is True else pickup
@@ -146,7 +159,7 @@ class BaseChecker(ABC):
         )
         if failure:
             raise failure
-        self._checked_s = live.clock.now()
+        self._checked_s, self._step_began_s = began_s, live.clock.now()
         return result
 
     def require_current(self) -> None:
@@ -169,6 +182,10 @@ class BaseChecker(ABC):
             return None
         read_a = live.supervisor.conditions.current_a
         return CheckFailed("current", f"The current is {read_a:g} A, not {live.power.held_a:g} A.")
+
+    def _read_hum_v(self, result: CheckResult, tones: Tones) -> float:
+        """The hum that may have lent itself to these tones, where only a person can tell."""
+        return 0.0
 
     @abstractmethod
     def _read_tones(self, hz: float, hum_v: float) -> tuple[Measurement, CheckResult]: ...
@@ -223,6 +240,12 @@ class Checker(BaseChecker):
         live.vouch_for(measurement)
         return measurement, self._evaluated(measurement)
 
+    def _read_hum_v(self, result: CheckResult, tones: Tones) -> float:
+        live = self._live
+        if live.scope.gives_traces or not self._tone_fault(result, tones):
+            return 0.0
+        return live.attempt("the check", partial(live.scope.read_screen, "line", HUM_WINDOW_S, 1))
+
     def _evaluated(self, measurement: Measurement) -> CheckResult:
         live = self._live
         evaluate = partial(evaluate_check, plan=live.plan, bench=live.bench)
@@ -231,11 +254,11 @@ class Checker(BaseChecker):
     def _tone_fault(self, result: CheckResult, tones: Tones) -> CheckFailed | None:
         moved_db = result["tone_error_db"] - tones.error_db
         low_moved_db = result["low_tone_error_db"] - tones.low_error_db
-        slack_db = result["doubt_db"] + _BY_HAND_DB * (not self._live.scope.gives_traces)
-        if (
-            max(abs(moved_db) - tones.tolerance_db, abs(low_moved_db) - tones.low_tolerance_db)
-            <= slack_db
-        ):
+        slack_db = less_db = result["doubt_db"]
+        if not self._live.scope.gives_traces:  # on a screen, hum can only add to a tone
+            slack_db, less_db = slack_db + _BY_HAND_DB, tones.doubt_db + _BY_HAND_DB
+        pairs = (moved_db, tones.tolerance_db), (low_moved_db, tones.low_tolerance_db)
+        if all(-most_db - less_db <= db <= most_db + slack_db for db, most_db in pairs):
             return None
         if max(moved_db, low_moved_db) < _NO_TONE_DB:
             return CheckFailed("gain", NO_TONE)

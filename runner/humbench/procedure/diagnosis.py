@@ -25,8 +25,9 @@ NO_TONE = (
 )
 
 
-def tone_fault(tone: ToneCheck, gain: float, tolerance_db: float = TOLERANCE_DB) -> str | None:
-    """None if the tone is as it should be."""
+def tone_fault(tone: ToneCheck, gain: float, tolerance_db: float = 0.0) -> str | None:
+    """None if the tone is as it should be. `tolerance_db` can only widen the bench's own."""
+    tolerance_db = max(tolerance_db, tone.tolerance_db)
     off_period = abs(tone.period_s * REFERENCE_TONE_HZ - 1) > _PERIOD_TOLERANCE
     if tone.tone_share < _LEAST_TONE_SHARE or (off_period and tone.error_db < -20):
         return NO_TONE

@@ -20,9 +20,9 @@ _PATIENCE_S = 2.0
 class Attendant:
     """All output goes through threads, so that Ctrl-S or a stalled reader holds up nothing."""
 
-    def __init__(self, *, as_json: bool) -> None:
+    def __init__(self, *, as_json: bool, console: type[LiveConsole] = LiveConsole) -> None:
         self.alarms: list[Event] = []
-        self._show = print_event if as_json else LiveConsole()
+        self._show = print_event if as_json else console()
         self._output = Outbox()
         # A person may be watching standard error, whatever the station does with its events.
         self._errors = Outbox() if as_json else None
