@@ -5,9 +5,9 @@ import signal
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from humbench.attending import Caller, Event, make_session
+from humbench.attending import Caller, Event, for_a_lot, make_session
 from humbench.errors import BadInput
 from humbench.offline.analyze import analyze
 from humbench.offline.calc import calc
@@ -16,6 +16,7 @@ from humbench.plan import files, starter
 from humbench.plan.explain import brief as explain
 from humbench.plan.files import FilePath
 from humbench.plugins import installed_plugins
+from humbench.procedure.lot.conduct import LotOutcome, run_lot
 from humbench.procedure.session import Outcome, resume_run, start_run
 from humbench.procedure.switch_off import switch_off
 from humbench.report.compare.comparison import compare_runs as compare
@@ -39,6 +40,7 @@ __all__ = [
     "find",
     "index",
     "init",
+    "lot",
     "off",
     "open_run",
     "report",
@@ -48,6 +50,7 @@ __all__ = [
     "validate",
     "verify",
 ]
+_Ending = TypeVar("_Ending", Outcome, LotOutcome)
 
 
 def init(folder: FilePath, **answers: str) -> tuple[Path, Path]:
@@ -97,6 +100,32 @@ def run(
     session = make_session(Caller(on_event, answer).frontend, operator, sign)
     folder = None if out is None else Path(out)
     outcome = start_run(Path(plan), os.fspath(bench), folder, serial, session, strict=strict)
+    return _pass_signal_on(outcome)
+
+
+def lot(
+    plan: FilePath,
+    bench: FilePath,
+    *,
+    out: FilePath | None = None,
+    operator: str | None = None,
+    sign: FilePath | None = None,
+    on_event: Callable[[Event], object] | None = None,
+    answer: Callable[[Event], str] | None = None,
+    strict: bool = False,
+    stop_at_failure: bool = False,
+) -> LotOutcome:
+    """Test many units on one calibration. `answer` gives each serial, and at last "done"."""
+    folder = None if out is None else Path(out)
+    with for_a_lot(make_session(Caller(on_event, answer).frontend, operator, sign)) as session:
+        outcome = run_lot(
+            Path(plan),
+            os.fspath(bench),
+            folder,
+            session,
+            strict=strict,
+            stop_at_failure=stop_at_failure,
+        )
     return _pass_signal_on(outcome)
 
 
@@ -182,7 +211,7 @@ def trend(
     return found
 
 
-def _pass_signal_on(outcome: Outcome) -> Outcome:
+def _pass_signal_on(outcome: _Ending) -> _Ending:
     """The bench is safe now, so Ctrl-C may do to the caller what it always does."""
     if outcome.signal_number:
         signal.raise_signal(outcome.signal_number)

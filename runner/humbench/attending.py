@@ -1,7 +1,9 @@
 """Joins a run to whoever attends it, to its signing key and to its report."""
 
+import contextlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,14 @@ def make_session(
 
     signer = Signer(Path(sign))
     return Session(frontend, operator, signer.public_key, signer.sign, _write_report)
+
+
+@contextlib.contextmanager
+def for_a_lot(session: Session) -> Iterator[Session]:
+    from humbench.report.apart import ReportProcess
+
+    with contextlib.closing(ReportProcess()) as write_report:
+        yield replace(session, write_report=write_report)
 
 
 def _write_report(stored: StoredRun, path: Path) -> None:

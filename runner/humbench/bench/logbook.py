@@ -20,6 +20,7 @@ from humbench.sdk.events import OwnEvent
 
 if TYPE_CHECKING:
     from humbench.results.format2.records import Record, Value
+    from humbench.results.holding import Holding
     from humbench.results.recorder import Recorder
 
 _SIGPIPE = 13  # Windows has no such signal, but scripts expect its exit code
@@ -37,20 +38,24 @@ class Logbook:
         self.simulated = simulated
         self.heard = True  # false once the listener's output is gone
         self._frontend = frontend
-        self._recorder: Recorder | None = None
+        self._recorder: Recorder | Holding | None = None
         self._waiting: deque[Callable[[], object]] = deque()
         hooked = installed_plugins().manager.hook.humbench_event.get_hookimpls()
         self._plugins = {plugin: Outbox() for plugin in hooked}
         self._dropped: set[HookImpl] = set()
 
     @contextlib.contextmanager
-    def recording(self, recorder: "Recorder") -> Iterator[None]:
+    def recording(self, recorder: "Recorder | Holding") -> Iterator[None]:
         self._recorder = recorder
         try:
             yield
         finally:
-            self._catch_up()
+            self.catch_up()
             self._recorder = None
+
+    def record_to(self, recorder: "Recorder | Holding") -> None:
+        """While recording: a lot changes over at each unit."""
+        self._recorder = recorder
 
     def close(self) -> None:
         for outbox in self._plugins.values():
@@ -90,7 +95,7 @@ class Logbook:
         self.guard.beat()
         self.guard.check()
         if self.guard.in_own_thread:
-            self._catch_up()
+            self.catch_up()
             if self._recorder:
                 self._recorder.check()
 
@@ -112,7 +117,7 @@ class Logbook:
             return self._frontend.caught_up(timeout_s)
         return True
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
         while self._waiting:
             self._waiting.popleft()()
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "explain": "show a plan's wiring, prompts, points and time",
     "check": "connect to each instrument of a bench, with all outputs off",
     "run": "measure a plan on a bench",
+    "lot": "test many units on one calibration",
     "resume": "continue a run that stopped",
     "off": "make a bench safe",
     "verify": "check a run's hashes and recompute its results",

@@ -3,19 +3,31 @@
 import argparse
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from humbench.errors import Exit
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from humbench.bench.opening import Frontend
+    from humbench.cli.console.live import LiveConsole
+    from humbench.procedure.lot.conduct import LotOutcome
     from humbench.procedure.session import Outcome, Session
-    from humbench.sdk import Event
+
+Ending = TypeVar("Ending", "Outcome", "LotOutcome")
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON event a line")
+
+
+def add_plan_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN")
+    parser.add_argument("--bench", required=True, help="a bench file, or sim for the virtual bench")
+    parser.add_argument("--strict", action="store_true", help="refuse what validate warns of")
 
 
 def add_session_flags(parser: argparse.ArgumentParser) -> None:
@@ -48,39 +60,62 @@ def at_the_bench(work: Callable[[], int]) -> int:
 
 
 def attend(arguments: argparse.Namespace, conduct: "Callable[[Session], Outcome]") -> int:
+    from humbench.cli.console.live import LiveConsole
+
+    return _attend(arguments, conduct, LiveConsole, _show_run)
+
+
+def attend_lot(arguments: argparse.Namespace, conduct: "Callable[[Session], LotOutcome]") -> int:
+    from humbench.attending import for_a_lot
+    from humbench.cli.console.lot import LotConsole, show_lot
+
+    def conduct_apart(session: "Session") -> "LotOutcome":
+        with for_a_lot(session) as its_session:
+            return conduct(its_session)
+
+    return _attend(arguments, conduct_apart, LotConsole, show_lot)
+
+
+def _attend(
+    arguments: argparse.Namespace,
+    conduct: "Callable[[Session], Ending]",
+    live_console: "type[LiveConsole]",
+    show: "Callable[[Console, Ending], None]",
+) -> int:
     from humbench.attending import make_session
+    from humbench.cli.console.alarm import show_alarm
     from humbench.cli.console.attendant import Attendant
+    from humbench.cli.console.terminal import make_console
     from humbench.results.index.feed import IndexFeed
 
-    attendant = Attendant(as_json=arguments.json)
+    attendant = Attendant(as_json=arguments.json, console=live_console)
     session = make_session(attendant.frontend, arguments.operator, arguments.sign)
     feed = IndexFeed(arguments.db) if arguments.db else None
 
     def work() -> int:
-        outcome = conduct(session)
-        if feed:
-            feed.add(outcome.folder)
+        outcome = conduct(replace(session, sealed=feed.add) if feed else session)
         trouble = feed and feed.close()
 
         def last_words() -> None:
+            """Why it stopped, and what may be live, come last, so that they stay on the screen."""
             if trouble:
                 print(trouble, file=sys.stderr)
             if not arguments.json:
-                _show(outcome, attendant.alarms)
+                show(console := make_console(), outcome)
+                for event in sorted(attendant.alarms, key=lambda it: it["event"] == "safe_state"):
+                    show_alarm(event, console)
 
         return attendant.finish(outcome.exit_code, last_words)
 
     return at_the_bench(work)
 
 
-def _show(outcome: "Outcome", alarms: "list[Event]") -> None:
-    """Why it stopped, and what may be live, come last, so that they stay on the screen."""
-    from humbench.cli.console.alarm import show_alarm
+def _show_run(console: "Console", outcome: "Outcome") -> None:
     from humbench.cli.console.summary import show_summary
-    from humbench.cli.console.terminal import make_console, plain
+    from humbench.cli.console.terminal import plain
     from humbench.record.layout import REPORT
 
-    console, folder = make_console(), outcome.folder
+    folder = outcome.folder
     show_summary(console, outcome.result)
     lines = [f"Folder  {folder}"]
     if (folder / REPORT).exists():
@@ -91,5 +126,3 @@ def _show(outcome: "Outcome", alarms: "list[Event]") -> None:
         lines.append(f"To continue: humbench resume {quoted}")
     for line in lines:
         console.print(plain(line), soft_wrap=True)
-    for event in sorted(alarms, key=lambda event: event["event"] == "safe_state"):
-        show_alarm(event, console)

@@ -8,7 +8,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from humbench.cli.attend import add_session_flags, attend
+from humbench.cli.attend import add_plan_flags, add_session_flags, attend
 
 EXAMPLES = [
     "humbench run plan.yaml --bench sim",
@@ -17,13 +17,11 @@ EXAMPLES = [
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plan", type=Path, metavar="PLAN")
-    parser.add_argument("--bench", required=True, help="a bench file, or sim for the virtual bench")
+    add_plan_flags(parser)
     parser.add_argument("--serial", help="the DUT's serial number")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run folder (default: in runs/)"
     )
-    parser.add_argument("--strict", action="store_true", help="refuse what validate warns of")
     add_session_flags(parser)
 
 

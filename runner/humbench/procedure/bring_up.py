@@ -12,8 +12,11 @@ from humbench.bench.safe_state import ORDER, make_safe
 from humbench.bench.supervisor import ROLES
 from humbench.bench.windows import generator_dbm
 from humbench.parsing.units import format_quantity
+from humbench.plan.coverage import warnings_of
+from humbench.plan.files import today
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import required_roles
+from humbench.plugins import installed_plugins
 from humbench.sdk import SIMULATED_MARK, OutOfRange, WrongInstrument
 from humbench.sdk.events import InstrumentFacts, Safety
 from humbench.sdk.faults import Unreachable
@@ -32,6 +35,13 @@ def idle_outputs(plan: Plan, bench: Bench) -> set[str]:
     """Programmable outputs that this plan does not use. They are made safe all the same."""
     present = {role for role, entry in bench.instruments.items() if entry.driver != MANUAL}
     return (present & set(ORDER)) - working_roles(plan, bench)
+
+
+def warn_of_gaps(live: LiveBench) -> None:
+    for problem in installed_plugins().problems:
+        live.logbook.find("note", text=problem)
+    for gap in warnings_of(live.plan, live.bench, today()):
+        live.logbook.find(gap.code, **gap.values)
 
 
 def bring_up(opened: OpenBench, live: LiveBench, known: Mapping[str, Mapping[str, Any]]) -> None:

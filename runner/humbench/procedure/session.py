@@ -17,13 +17,12 @@ from humbench.bench.opening import Frontend, OpenBench, open_bench
 from humbench.bench.safe_state import make_safe
 from humbench.bench.signals import Stopped
 from humbench.errors import VERDICT_EXITS, BadInput, Exit
-from humbench.plan.coverage import warnings_of
-from humbench.plan.files import read_both, today
+from humbench.plan.files import read_both
 from humbench.plan.model import Bench, Plan
 from humbench.plan.needs import installed_methods
 from humbench.plan.timing import estimate, floor_places
 from humbench.plugins import installed_plugins
-from humbench.procedure.bring_up import bring_up, idle_outputs, working_roles
+from humbench.procedure.bring_up import bring_up, idle_outputs, warn_of_gaps, working_roles
 from humbench.procedure.calibration import calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.progress import Progress
@@ -31,14 +30,15 @@ from humbench.procedure.resuming import Earlier
 from humbench.procedure.unit import measure_unit
 from humbench.procedure.voiding import voiding
 from humbench.record.layout import DamagedRun, require_run_folder
+from humbench.record.manifest import DIGEST_PLACEHOLDER
 from humbench.record.provenance import login_name, plan_origin, software_versions
 from humbench.results.format2.records import Stop, Subject, Who
 from humbench.results.format2.results import Results
-from humbench.results.recorder import Recorder, Unfinished, require_unused
+from humbench.results.recorder import Recorder, Unfinished, require_unused, seal_run, write_report
 from humbench.results.result_file import Result, whole
 from humbench.results.stored import UNSEALED, StoredRun
 from humbench.sdk import BenchFault
-from humbench.sdk.events import EndEvent, Safety, StopEvent
+from humbench.sdk.events import EndEvent, Safety, StartEvent, StopEvent
 
 _LONGEST_NAME_PART = 40
 _MOST_NAMESAKES = 100
@@ -62,6 +62,7 @@ class Session:
     public_key: str | None = None
     sign: Callable[[str], str] | None = None
     write_report: Callable[[StoredRun, Path], None] | None = None
+    sealed: Callable[[Path], None] = lambda folder: None  # hears of each folder, from any thread
 
 
 def start_run(
@@ -105,10 +106,9 @@ def resume_run(folder: Path, session: Session) -> Outcome:
 
 
 def fresh_folder(locks: Locks, model: str, serial: str | None, simulated: bool) -> Path:
-    """runs/DATE-TIME-MODEL-SERIAL, with nothing in the name that any system would misread."""
+    """runs/DATE-TIME-MODEL-SERIAL."""
     words = [f"{datetime.now():%Y%m%d-%H%M%S}", model, serial or "", "simulated" * simulated]
-    parts = [re.sub(r"[^A-Za-z0-9]+", "-", word)[:_LONGEST_NAME_PART].strip("-") for word in words]
-    name = "-".join(filter(None, parts))
+    name = "-".join(filter(None, map(name_part, words)))
     for number in range(1, _MOST_NAMESAKES):
         folder = Path("runs") / (name + f"-{number}" * (number > 1))
         with contextlib.suppress(BenchFault):  # a run that began in the same second holds it
@@ -116,6 +116,22 @@ def fresh_folder(locks: Locks, model: str, serial: str | None, simulated: bool) 
             if not folder.exists():
                 break
     return folder
+
+
+def name_part(words: str) -> str:
+    """With nothing in it that any file system would misread."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", words)[:_LONGEST_NAME_PART].strip("-")
+
+
+def who_attends(session: Session, logbook: Logbook) -> Who:
+    return {
+        "operator": session.operator or login_name(),
+        "operator_named": bool(session.operator),
+        "computer": platform.node(),
+        "versions": software_versions(installed_plugins().versions),
+        "public_key": session.public_key,
+        "simulated": logbook.simulated,
+    }
 
 
 def _conduct(
@@ -128,16 +144,7 @@ def _conduct(
     with open_bench(bench, plan, roles, session.frontend) as opened:
         logbook = opened.logbook
         opened.lock_instruments()
-        recorder = open_recorder(
-            {
-                "operator": session.operator or login_name(),
-                "operator_named": bool(session.operator),
-                "computer": platform.node(),
-                "versions": software_versions(installed_plugins().versions),
-                "public_key": session.public_key,
-                "simulated": logbook.simulated,
-            }
-        )
+        recorder = open_recorder(who_attends(session, logbook))
         stop = None
         with logbook.recording(recorder):
             try:
@@ -145,34 +152,18 @@ def _conduct(
                     _measure(opened, plan, recorder)
             except BaseException as error:
                 logbook.guard.ending = True
-                stop = _stop_for(logbook.guard.cause or error)
+                stop = stop_for(logbook.guard.cause or error)
             finally:
                 recorder.release_reserve()
-                safe_state = make_safe(opened.instruments, logbook, stop and _stop_event(stop))
+                safe_state = make_safe(opened.instruments, logbook, stop and stop_event(stop))
         return _close(logbook, recorder, session, stop, safe_state)
 
 
 def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
-    logbook, results, summary = opened.logbook, recorder.results, recorder.results.summary()
-    points, planned = results.remaining, len(results.planned)
-    logbook.emit(
-        {
-            "event": "start",
-            "run_id": summary["run_id"],
-            "plan": plan.name,
-            "dut": summary["dut"],
-            "bench": opened.instruments.bench.name,
-            "folder": str(recorder.folder),
-            "points": planned,
-            "done": planned - len(points),
-        }
-    )
-    for problem in installed_plugins().problems:
-        logbook.find("note", text=problem)
-    for gap in warnings_of(plan, opened.instruments.bench, today()):
-        logbook.find(gap.code, **gap.values)
+    logbook, results, live = opened.logbook, recorder.results, LiveBench(plan, opened)
+    logbook.emit(start := start_event(recorder))
+    warn_of_gaps(live)
     recorder.refresh_result()
-    live = LiveBench(plan, opened)
     known = {
         role: instrument
         for session in reversed(results.sessions)
@@ -180,8 +171,8 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
     }
     with live.supervisor.watching(), opened.prompter.pausing_by(live.supervisor.pause):
         bring_up(opened, live, known)
-        if points or results.ledger.cut_off:
-            _calibrate_and_measure(live, results, summary["dut"]["serial"])
+        if results.remaining or results.ledger.cut_off:
+            _calibrate_and_measure(live, results, start["dut"]["serial"])
         # While the run is whole, a person is waited for as long as it takes.
         live.supervisor.switch_off()
     make_safe(opened.instruments, logbook)
@@ -206,7 +197,7 @@ def _calibrate_and_measure(live: LiveBench, results: Results, serial: str | None
     measure_unit(live, fixtures, progress, calibration, points, earlier)
 
 
-def _stop_for(error: BaseException) -> Stop:
+def stop_for(error: BaseException) -> Stop:
     if isinstance(error, Stopped):
         return {"reason": str(error), "exit_code": int(error.exit_code)}
     if isinstance(error, KeyboardInterrupt):
@@ -221,6 +212,16 @@ def _stop_for(error: BaseException) -> Stop:
     }
 
 
+def safe_ending(logbook: Logbook, stop: Stop | None, safe_state: list[Safety]) -> Stop | None:
+    """Say how the bench was left. One that is not confirmed safe is a fault."""
+    unconfirmed = [each for each in safe_state if each["state"] == "unconfirmed"]
+    if unconfirmed and not stop:
+        stop = stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0]['cause']}"))
+        logbook.emit(stop_event(stop))
+    logbook.emit({"event": "safe_state", "outcomes": safe_state, "aborted": stop is not None})
+    return stop
+
+
 def _close(
     logbook: Logbook,
     recorder: Recorder,
@@ -228,23 +229,20 @@ def _close(
     stop: Stop | None,
     safe_state: list[Safety],
 ) -> Outcome:
-    unconfirmed = [each for each in safe_state if each["state"] == "unconfirmed"]
-    if unconfirmed and not stop:
-        stop = _stop_for(BenchFault(f"The bench is not confirmed safe. {unconfirmed[0]['cause']}"))
-        logbook.emit(_stop_event(stop))
-    logbook.emit({"event": "safe_state", "outcomes": safe_state, "aborted": stop is not None})
-
+    stop = safe_ending(logbook, stop, safe_state)
     digest = UNSEALED
     try:
         recorder.end({"type": "end", "stop": stop, "safe_state": safe_state})
         if session.write_report:
             try:
-                recorder.write_report(session.write_report)
+                run = StoredRun(recorder.folder, whole(recorder.results), DIGEST_PLACEHOLDER)
+                write_report(run, session.write_report)
             except Exception as error:  # the record matters more than its view
                 logbook.find("no_report", error=repr(error))
-        digest = recorder.seal(session.sign)
+        digest = seal_run(recorder.folder, session.sign)
+        session.sealed(recorder.folder)
     except BenchFault as fault:
-        stop = stop or _stop_for(fault)
+        stop = stop or stop_for(fault)
         logbook.emit(
             {
                 "event": "stop",
@@ -260,7 +258,21 @@ def _close(
     return outcome
 
 
-def _stop_event(stop: Stop) -> StopEvent:
+def start_event(recorder: Recorder) -> StartEvent:
+    results, summary = recorder.results, recorder.results.summary()
+    return {
+        "event": "start",
+        "run_id": summary["run_id"],
+        "plan": results.plan.name,
+        "dut": summary["dut"],
+        "bench": results.bench.name,
+        "folder": str(recorder.folder),
+        "points": len(results.planned),
+        "done": len(results.planned) - len(results.remaining),
+    }
+
+
+def stop_event(stop: Stop) -> StopEvent:
     return {"event": "stop", "reason": stop["reason"], "exit_code": stop["exit_code"]}
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from humbench.analysis.formulas import other_line_hz
@@ -38,13 +38,15 @@ def measure_unit(
     calibration: Calibration,
     points: Sequence[Point],
     earlier: Earlier | None = None,
+    is_enough: Callable[[], bool] = lambda: False,
 ) -> None:
     """With `earlier`, the first point is one that is finished, and is repeated as a check."""
-    unit = _Unit(live, fixtures, progress, calibration, earlier)
+    unit = _Unit(live, fixtures, progress, calibration, earlier, is_enough)
     for _, stretch in itertools.groupby(
         points, lambda it: (it.path, it.temperature_c, it.supply_v)
     ):
-        unit.measure(deque(stretch))
+        if not is_enough():
+            unit.measure(deque(stretch))
 
 
 class _Unit:
@@ -55,9 +57,10 @@ class _Unit:
         progress: Progress,
         calibration: Calibration,
         earlier: Earlier | None,
+        is_enough: Callable[[], bool],
     ) -> None:
         self._live, self._fixtures, self._progress = live, fixtures, progress
-        self._calibration, self._earlier = calibration, earlier
+        self._calibration, self._earlier, self._is_enough = calibration, earlier, is_enough
         detector, noise_v = calibration.detector, calibration.noise_v
         self._meter = Meter(live, detector, calibration.am_depth, noise_v)
         self._checker = Checker(live, detector, noise_v)
@@ -102,6 +105,10 @@ class _Unit:
                 self._checker.require_current()
             self._draw(point)
             self._take(point, points)
+            if points and self._is_enough():
+                self._close(point)
+                if self._is_enough():  # or the check has withdrawn the verdict
+                    return
         self._close(point)
 
     def _arrive(self, point: Point) -> None:

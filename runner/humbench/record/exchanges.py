@@ -10,6 +10,12 @@ from pathlib import Path
 from humbench.record.journal import utc_now
 
 
+def exchange_line(role: str, kind: str, content: str | bytes) -> bytes:
+    if isinstance(content, bytes):
+        kind, content = "block", base64.b64encode(zlib.compress(content, 1)).decode("ascii")
+    return json.dumps({"at": utc_now(), "role": role, kind: content}).encode("ascii") + b"\n"
+
+
 class ExchangeLog:
     """It never raises, because a full disk must not keep "off" from being sent."""
 
@@ -19,9 +25,9 @@ class ExchangeLog:
         self.error: OSError | None = None
 
     def __call__(self, role: str, kind: str, content: str | bytes) -> None:
-        if isinstance(content, bytes):
-            kind, content = "block", base64.b64encode(zlib.compress(content, 1)).decode("ascii")
-        line = json.dumps({"at": utc_now(), "role": role, kind: content}).encode("ascii") + b"\n"
+        self.write(exchange_line(role, kind, content))
+
+    def write(self, line: bytes) -> None:
         with self._lock:
             if self._file.closed:
                 return

@@ -74,16 +74,19 @@ class JournalWriter:
         self._chain = chain
         self._whole_bytes = whole_bytes
 
-    def append(self, record: Mapping[str, object]) -> None:
-        """Return once the record is on the disk. It replaces whatever a failed write left."""
-        line, chain = encode(record, self._chain)
+    def append(self, *records: Mapping[str, object]) -> None:
+        """Return once the records are on the disk. They replace whatever a failed write left."""
+        lines, chain = b"", self._chain
+        for record in records:
+            line, chain = encode(record, chain)
+            lines += line
         self._file.seek(self._whole_bytes)
         self._file.truncate()
-        rest = memoryview(line)
+        rest = memoryview(lines)
         while rest:
             rest = rest[self._file.write(rest) :]
         os.fsync(self._file.fileno())
-        self._chain, self._whole_bytes = chain, self._whole_bytes + len(line)
+        self._chain, self._whole_bytes = chain, self._whole_bytes + len(lines)
 
     def close(self) -> None:
         self._file.close()

@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -18,7 +18,7 @@ from humbench.record import layout
 from humbench.record.durable import rename, sync_folder, write_whole
 from humbench.record.exchanges import ExchangeLog
 from humbench.record.journal import JournalWriter, Line, encode, utc_now
-from humbench.record.manifest import DIGEST_PLACEHOLDER, seal
+from humbench.record.manifest import seal
 from humbench.record.traces import TraceWriter
 from humbench.results.format2 import FORMAT
 from humbench.results.format2.records import EndRecord, Record, Subject, Who
@@ -35,6 +35,8 @@ _RESERVE_BYTES_A_POINT = 4096
 _REFRESH_GROWTH = 1.05
 _GIT_ATTRIBUTES = b"# These files are hashed byte for byte.\n* -text\n"
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[1-9]|lpt[1-9]|conin\$|conout\$) *(\..*)?")
+
+Held = tuple[Line, Measurement | None]
 
 
 class DiskFault(BenchFault):
@@ -83,9 +85,7 @@ class Recorder:
         cls, folder: Path, plan: Plan, bench: Bench, who: Who, subject: Subject
     ) -> "Recorder":
         """A new folder appears whole, so that a kill leaves either nothing or a run to resume."""
-        sources = {layout.PLAN: plan.source, layout.BENCH: bench.source}
-        hashes = {name: hashlib.sha256(data).hexdigest() for name, data in sources.items()}
-        record = _session_record(plan, bench, uuid.uuid4().hex, hashes, {**who, **subject})
+        record = first_record(plan, bench, who, subject)
         line, chain = encode(record, b"")
         results = Results(record)
         results.add(record)
@@ -94,7 +94,7 @@ class Recorder:
                 for part in (layout.TRACES, layout.EXCHANGES):
                     (new / part).mkdir()
                 (new / layout.GIT_ATTRIBUTES).write_bytes(_GIT_ATTRIBUTES)
-                for name, data in sources.items():
+                for name, data in _sources(plan, bench).items():
                     write_whole(new / name, [data])
                 write_whole(new / layout.RESULT, encode_result(results.summary(), results.points))
                 write_whole(new / layout.JOURNAL, [line])
@@ -129,14 +129,26 @@ class Recorder:
     def note(self, record: Record, measurement: Measurement | None = None) -> Line:
         """Put a record on the disk, and return what it became in the result."""
         self.check()
-        line = _stamped(record)
+        return self._note(stamped(record), measurement)
+
+    def copy_in(self, held: Iterable[Held]) -> None:
+        """Records that were made before this folder was, with their own times."""
+        plain: list[Line] = []
+        for line, measurement in held:
+            if measurement:
+                self._append(*plain)
+                self._note(line.copy(), measurement)
+            plain = [] if measurement else [*plain, line]
+        self._append(*plain)
+
+    def _note(self, line: Line, measurement: Measurement | None) -> Line:
         if measurement:
             with self._writing():
                 line.update(readings=measurement.readings, traces=self._traces.store(measurement))
         entry = self._append(line)
-        if record["type"] == "void":  # a kill must not leave a pass on show
+        if line["type"] == "void":  # a kill must not leave a pass on show
             self._refresh_at = 0.0
-        if record["type"] in ("point", "void"):
+        if line["type"] in ("point", "void"):
             self.refresh_result()
         return entry
 
@@ -159,7 +171,7 @@ class Recorder:
     def end(self, record: EndRecord) -> None:
         self.exchanges.close()
         try:
-            self._append(_stamped(record))
+            self._append(stamped(record))
         finally:
             self._journal.close()
             with self._writing():
@@ -168,26 +180,17 @@ class Recorder:
         with self._writing():
             write_whole(self.folder / layout.RESULT_SCHEMA, [schema])
 
-    def write_report(self, write: Callable[[StoredRun, Path], None]) -> None:
-        partial = self.folder / (layout.REPORT + layout.PARTIAL_SUFFIX)
-        try:
-            write(StoredRun(self.folder, whole(self.results), DIGEST_PLACEHOLDER), partial)
-            rename(partial, self.folder / layout.REPORT)
-        finally:
-            partial.unlink(missing_ok=True)
-
-    def seal(self, sign: Callable[[str], str] | None) -> str:
-        with self._writing():
-            return seal(self.folder, FORMAT, sign)
-
     def _write_result(self, *, sync: bool = True) -> None:
         pieces = encode_result(self.results.summary(), self.results.points)
         write_whole(self.folder / layout.RESULT, pieces, sync=sync)
 
-    def _append(self, record: Line) -> Line:
+    def _append(self, *records: Line) -> Line:
+        """Returns what the last became."""
+        if not records:
+            return {}
         with self._writing():
-            self._journal.append(record)
-        return self.results.add(record)
+            self._journal.append(*records)
+        return [self.results.add(record) for record in records][-1]
 
     def _reserve_space(self) -> None:
         """Hold back room for the result, so that a full disk still leaves one."""
@@ -202,6 +205,22 @@ class Recorder:
             yield
         except OSError as error:
             raise DiskFault(self.folder, error) from error
+
+
+def write_report(run: StoredRun, write: Callable[[StoredRun, Path], None]) -> None:
+    partial = run.folder / (layout.REPORT + layout.PARTIAL_SUFFIX)
+    try:
+        write(run, partial)
+        rename(partial, run.folder / layout.REPORT)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def seal_run(folder: Path, sign: Callable[[str], str] | None) -> str:
+    try:
+        return seal(folder, FORMAT, sign)
+    except OSError as error:
+        raise DiskFault(folder, error) from error
 
 
 def require_usable_name(folder: Path, *, on_windows: bool = os.name == "nt") -> None:
@@ -225,8 +244,17 @@ def require_unused(folder: Path) -> None:
         raise BadInput(f"{folder} is in use, and is never overwritten. Choose another{advice}")
 
 
-def _stamped(record: Record) -> Line:
+def stamped(record: Record) -> Line:
     return {"type": record["type"], "at": utc_now()} | dict(record)
+
+
+def first_record(plan: Plan, bench: Bench, who: Who, subject: Subject) -> Line:
+    hashes = {name: hashlib.sha256(it).hexdigest() for name, it in _sources(plan, bench).items()}
+    return _session_record(plan, bench, uuid.uuid4().hex, hashes, {**who, **subject})
+
+
+def _sources(plan: Plan, bench: Bench) -> dict[str, bytes]:
+    return {layout.PLAN: plan.source, layout.BENCH: bench.source}
 
 
 def _session_record(

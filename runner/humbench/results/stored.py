@@ -79,16 +79,22 @@ def open_sealed(folder: Path) -> StoredRun:
     run_format(manifest.format)
     if differences := hash_differences(folder, manifest):
         raise DamagedRun(differences[0])
+    run = StoredRun(folder, read_result(folder), manifest.digest)
     try:
-        run = StoredRun(
-            folder, decode_result(plain_file(folder, RESULT).read_bytes()), manifest.digest
-        )
         problem = seal_problem(manifest, run.result)
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         raise DamagedRun(f"{RESULT} cannot be read: {error}") from error
     if problem:
         raise DamagedRun(problem)
     return run
+
+
+def read_result(folder: Path) -> Result:
+    """As the file has it, unchecked."""
+    try:
+        return decode_result(plain_file(folder, RESULT).read_bytes())
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise DamagedRun(f"{RESULT} cannot be read: {error}") from error
 
 
 def seal_problem(manifest: Manifest, result: Result) -> str | None:

@@ -46,6 +46,46 @@ class StartEvent(TypedDict):
     done: int
 
 
+class LotEvent(TypedDict):
+    event: Literal["lot"]
+    lot_id: str
+    plan: str
+    model: str
+    bench: str
+    folder: str
+    points: int
+
+
+class VerdictEvent(TypedDict):
+    event: Literal["verdict"]
+    serial: str
+    verdict: str
+    retest: bool
+    worst: Mapping[str, Any] | None
+    reason: str | None
+    tested: int
+    first_pass: int
+
+
+class UnitEvent(TypedDict):
+    event: Literal["unit"]
+    serial: str | None
+    verdict: str
+    folder: str
+    digest: str
+
+
+class LotEndEvent(TypedDict):
+    event: Literal["end"]
+    status: str
+    verdict: str
+    folder: str
+    units: int
+    tested: int
+    first_pass: int
+    exit_code: int
+
+
 class InstrumentEvent(InstrumentFacts):
     event: Literal["instrument"]
     role: str
@@ -128,4 +168,8 @@ OwnEvent = (
     | StopEvent
     | SafeStateEvent
     | EndEvent
+    | LotEvent
+    | VerdictEvent
+    | UnitEvent
+    | LotEndEvent
 )

@@ -55,7 +55,8 @@ def show_summary(console: Console, result: Mapping[str, Any]) -> None:
     console.print()
     console.print(verdict_line(result))
     if result["worst_point"] is not None:
-        console.print(plain(_worst_words(points[result["worst_point"]], _has_voltages(points))))
+        worst = point_words(points[result["worst_point"]], with_voltage=_has_voltages(points))
+        console.print(plain(f"Worst point (*): {worst}"))
     if words := _beyond_the_limits(points):
         console.print(plain(words, "yellow"))
 
@@ -91,10 +92,10 @@ def _has_voltages(points: Sequence[Point]) -> bool:
     return len({point.get("supply_v") for point in points}) > 1
 
 
-def _worst_words(point: Point, with_voltage: bool) -> str:
+def point_words(point: Point, *, with_voltage: bool = False) -> str:
     where = place(point) + (f", {point['supply_v']:g} V" if with_voltage else "")
     spare = "" if point["margin_db"] is None else f", margin {margin(point['margin_db'], 'dB')}"
-    return f"Worst point (*): {point['judged_db']:.1f} dB at {where}{spare}"
+    return f"{point['judged_db']:.1f} dB at {where}{spare}"
 
 
 def _worst_rows(points: Sequence[Point]) -> list[tuple[int, Point]]:

@@ -83,11 +83,18 @@ class Who(TypedDict):
     simulated: bool
 
 
+class LotPlace(TypedDict):
+    id: str
+    unit: int
+    retest: bool
+
+
 class Subject(TypedDict):
     """What the first session says of the run."""
 
     serial: str | None
     plan: Origin
+    lot: NotRequired[LotPlace]
 
 
 class Stop(TypedDict):

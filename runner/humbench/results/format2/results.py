@@ -63,6 +63,11 @@ class Results:
         last = self.sessions[-1]
         return last["ended"] is not None and last["stop"] is None and not self.remaining
 
+    @property
+    def has_failed_check(self) -> bool:
+        voided = any(it.code == "voided" and it.values["cause"] != "retest" for it in self._noted)
+        return voided or any(check["failed"] for check in self.checks)
+
     def add(self, record: Line) -> Line:
         """Returns what the record became in the result; empty if it is only evidence."""
         handler = getattr(self, f"_on_{record['type']}", None)
@@ -87,6 +92,7 @@ class Results:
             "started": self.sessions[0]["started"],
             "ended": self.sessions[-1]["ended"],
             "dut": {"model": plan.dut.model, "serial": first["serial"]},
+            "lot": first.get("lot"),
             "plan": {
                 "name": plan.name,
                 "sha256": first["sha256"][PLAN],

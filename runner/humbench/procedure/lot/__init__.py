@@ -1,0 +1,1 @@
+"""Many units on one calibration."""

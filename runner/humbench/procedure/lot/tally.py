@@ -1,0 +1,45 @@
+"""The units of a lot so far, and its first-pass yield."""
+
+import contextlib
+import re
+from pathlib import Path
+
+from humbench.record.layout import DamagedRun
+from humbench.results.result_file import Result
+from humbench.results.stored import read_result
+
+_UNIT_FOLDER = re.compile(r"([0-9]{4,9})(-.*)?")
+
+
+class Tally:
+    """A unit counts from its first verdict. A run that was cut short gives one only by failing."""
+
+    def __init__(self) -> None:
+        self.runs = self.first_pass = 0
+        self._verdicts: dict[str, str] = {}  # the latest, by serial
+
+    @classmethod
+    def of_folder(cls, folder: Path, model: str, simulated: bool) -> "Tally":
+        """A lot that was stopped goes on where it was."""
+        tally = cls()
+        named = [(_UNIT_FOLDER.fullmatch(it.name), it) for it in folder.glob("[0-9]*")]
+        for number, unit in sorted((int(match[1]), it) for match, it in named if match):
+            tally.runs = number
+            with contextlib.suppress(DamagedRun, LookupError, TypeError, AttributeError):
+                result = read_result(unit)
+                if (result["dut"]["model"], result["simulated"]) == (model, simulated):
+                    tally.add(result)
+        return tally
+
+    @property
+    def tested(self) -> int:
+        return len(self._verdicts)
+
+    def verdict(self, serial: str) -> str | None:
+        return self._verdicts.get(serial.casefold())
+
+    def add(self, result: Result) -> None:
+        serial, verdict = result["dut"]["serial"].casefold(), result["verdict"]
+        if verdict == "fail" or result["status"] == "complete":
+            self.first_pass += verdict == "pass" and serial not in self._verdicts
+            self._verdicts[serial] = verdict
