@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 COVERAGE_FACTOR = 2.0
 
-Use = Literal["hum", "tone", "sidebands"]
+Use = Literal["hum", "tone", "sidebands", "envelope"]
 
 
 class Readings(TypedDict, total=False):
@@ -37,6 +37,10 @@ class Readings(TypedDict, total=False):
     carrier_dbm: float
     sidebands_dbm: list[float]
     sidebands_dbc: list[float | None]
+    carrier_offset_hz: float
+    noise_dbc_hz: float
+    phase_modulation_db: float | None
+    phase_modulation_deg: float | None
     generator_dbm: float
     input_dbmv: float
     attenuation_db: float | None
