@@ -32,10 +32,14 @@ class Indexed(TypedDict):
 
 
 def index_runs(
-    folders: Folders, db: Address = None, on_progress: Callable[[int, int], object] | None = None
+    folders: Folders,
+    db: Address = None,
+    on_progress: Callable[[int, int], object] | None = None,
+    *,
+    follow_links: bool = True,
 ) -> Indexed:
     """Add every run below these folders. `on_progress` gets the folders done, and their number."""
-    search = runs_below(folders)
+    search = runs_below(folders, follow_links=follow_links)
     with Database(db) as database:
         database.create()
         outcome: Indexed = {

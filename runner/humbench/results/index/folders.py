@@ -39,7 +39,7 @@ def is_one_run(given: list[Path]) -> bool:
     return not _is_folder(given[0]) or runs_below(given).runs[:1] in ([], given)
 
 
-def runs_below(folders: Folders) -> Search:
+def runs_below(folders: Folders, *, follow_links: bool = True) -> Search:
     """Every run in or below these folders, each once."""
     search = Search()
     visited: set[str] = set()
@@ -49,13 +49,13 @@ def runs_below(folders: Folders) -> Search:
         if not _is_folder(path):
             search.strays.append(f"{path} is not a folder")
             continue
-        if not _walk(path, visited, search):
+        if not _walk(path, visited, search, follow_links):
             search.strays.append(f"{path} holds no run")
     return search
 
 
-def _walk(top: Path, visited: set[str], search: Search) -> bool:
-    """False if there is certainly no run. Links are followed, but to no folder twice."""
+def _walk(top: Path, visited: set[str], search: Search, follow_links: bool) -> bool:
+    """False if there is certainly no run. No link leads to a folder twice."""
     waiting = [(top, os.path.realpath(top))]
     may_hold_runs = False
     while waiting:
@@ -80,7 +80,8 @@ def _walk(top: Path, visited: set[str], search: Search) -> bool:
             if _is_folder(entry) and not name.startswith(_BEING_MADE):
                 linked = entry.is_symlink() or os.name == "nt"  # a junction is no symlink
                 target = os.path.realpath(entry) if linked else f"{real}/{name}"
-                waiting.append((folder / name, target))
+                if follow_links or Path(target) == Path(real, name):
+                    waiting.append((folder / name, target))
     return may_hold_runs
 
 
