@@ -124,7 +124,7 @@ def test_each_supply_temperature_and_path_has_its_own_limits_and_rows(tmp_path):
     assert supplies == {"60 V": [-64, -64], "90 V": [-61, -61]}
     found = columns(blocks(document, "Worst case", Table)[0], "Ports", "Supply (V)", "°C")
     assert ("in>tap* (1 of 2)", "90", "ambient") in found
-    assert ", 90 V, 1 dB delta" in document.headline.lines[0]
+    assert "in>tap1, 5 MHz, 60 V, 1 dB delta" in document.headline.lines[0]
 
 
 @pytest.fixture

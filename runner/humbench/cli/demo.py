@@ -47,7 +47,8 @@ def _lot(plan: Path, folder: Path | None, session: "Session") -> "LotOutcome":
         session.frontend.listener({**event, "automatic": True} if "action" in event else event)
 
     frontend = replace(session.frontend, listener=hear, answers=_Scanner())
-    return run_lot(plan, "sim-lot", folder, replace(session, frontend=frontend))
+    with resources.as_file(resources.files("humbench.plans") / "benches/sim-lot.yaml") as bench:
+        return run_lot(plan, bench, folder, replace(session, frontend=frontend))
 
 
 class _Scanner:
