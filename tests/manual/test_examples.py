@@ -38,7 +38,7 @@ def test_the_python_example(tmp_path, monkeypatch, capsys):
 
 
 def test_the_virtual_benchs_example(tmp_path):
-    (example,) = blocks("docs/virtual-bench.md", "yaml")
+    example = blocks("docs/virtual-bench.md", "yaml")[0]
     bench = tmp_path / "bench.yaml"
     bench.write_text(example, encoding="utf-8")
     plan, _ = api.init(tmp_path / "work", frequencies="50 MHz")

@@ -5,10 +5,12 @@ import numpy as np
 from humbench.plan.files import parse_bench, parse_plan
 from humbench.plan.points import expand
 from humbench.plan.timing import floor_places
+from humbench.record.manifest import DIGEST_PLACEHOLDER
 from humbench.record.traces import as_stored
 from humbench.results.format2 import evaluate
 from humbench.results.format2.records import place_of
-from humbench.results.recorder import Recorder
+from humbench.results.recorder import Recorder, seal_run, write_report
+from humbench.results.stored import StoredRun, read_result
 from humbench.sdk import Measurement, Trace
 from support.plan_files import BENCH, PLAN, edited
 
@@ -43,7 +45,7 @@ def make_run(
     origin = {"file": "plan.yaml", "git_commit": None, "git_uncommitted_changes": None}
     session = {
         "operator": text,
-        "operator_named": True,
+        "operator_named": False,
         "computer": "lab-pc",
         "versions": {"humbench": "0.1.0"},
     }
@@ -80,8 +82,8 @@ def make_run(
         {"type": "end", "stop": stop and {"reason": stop, "exit_code": 3}, "safe_state": []}
     )
     if report:
-        recorder.write_report(report)
-    recorder.seal(None)
+        write_report(StoredRun(folder, read_result(folder), DIGEST_PLACEHOLDER), report)
+    seal_run(folder, None)
     return folder
 
 
