@@ -69,7 +69,7 @@ class VerdictEvent(TypedDict):
 
 class UnitEvent(TypedDict):
     event: Literal["unit"]
-    serial: str | None
+    serial: str
     verdict: str
     folder: str
     digest: str

@@ -1,8 +1,10 @@
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
+from dev import postgres_programs
 from support.made_runs import make_run
 from support.plan_files import PLAN, edited
 from support.postgres import Postgres
@@ -13,6 +15,8 @@ SHORT = edited(PLAN, ", {start: 200 MHz, stop: 1 GHz, step: 200 MHz}", "")
 
 @pytest.fixture(scope="session")
 def postgres():
+    if not (postgres_programs() or os.environ.get("CI")):
+        pytest.skip("PostgreSQL is not installed, and dev.py found no conda to fetch it with")
     with Postgres() as server:
         yield server
 

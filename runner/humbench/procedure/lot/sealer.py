@@ -49,11 +49,13 @@ class Sealer:
             self.unsealed.append(f"{folder} is not sealed. {fault}")
             self._logbook.emit({"event": "warning", "code": "unsealed", "text": self.unsealed[-1]})
             return
+        if not (serial := run.result["dut"]["serial"]):
+            return  # a calibration that stopped is no unit
         self._session.sealed(folder)
         self._logbook.emit(
             {
                 "event": "unit",
-                "serial": run.result["dut"]["serial"],
+                "serial": serial,
                 "verdict": run.result["verdict"],
                 "folder": str(folder),
                 "digest": digest,
