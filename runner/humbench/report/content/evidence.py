@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from humbench.analysis.tone_check import TOLERANCE_DB
 from humbench.parsing.units import format_quantity
 from humbench.plan.coverage import PART_NAMES
 from humbench.plan.needs import methods_using
@@ -67,8 +66,8 @@ def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
         Table([*titles, "Period (ms)", "Taken (UTC)"], "tnnnnnnnt", rows),
         Words(
             "Va is where a 1 dB step moves the detector by 100 mV. A 400 Hz tone of 0.5 % depth "
-            "must then read about -40 dB, with a period of 2.5 ms. An error of more than "
-            f"{TOLERANCE_DB:g} dB stops the run.",
+            "must then read about -40 dB, with a period of 2.5 ms. An error that the bench's "
+            "tolerances cannot explain stops the run.",
             minor=True,
         ),
     ]
