@@ -74,9 +74,9 @@ def test_a_lot_goes_on_in_its_folder(rig):
 @pytest.mark.parametrize(("hours", "keys"), [(8, {}), (1, {"calibration_lasts": "1 h"})])
 def test_a_calibration_expires_while_a_prompt_waits(rig, hours, keys):
     def lines():
-        rig.lab.clock.sleep(hours * 3600 - 60)
+        rig.virtual.clock.sleep(hours * 3600 - 60)
         yield "A1"
-        rig.lab.clock.sleep(60)
+        rig.virtual.clock.sleep(60)
         yield "A2"
 
     lot = lot_on(rig, lines(), **keys)
@@ -166,7 +166,8 @@ def test_a_slow_or_failing_report_keeps_no_unit_waiting(rig):
 def test_a_stop_or_a_kill_loses_no_finished_unit(ending, tmp_path):
     if not hasattr(signal, "SIGKILL"):
         pytest.skip("it needs POSIX signals")
-    key, public = write_keys(tmp_path, "lab")
+    write_keys(tmp_path, "lab")
+    key, public = tmp_path / "lab.pem", tmp_path / "lab.pub"
     with Rig(LINE) as rig:
         plan, out = rig.write("plan.yaml", plan_text(**QUICK)), tmp_path / "lot"
         db = tmp_path / "index.db"

@@ -136,7 +136,8 @@ class _Lot:
                 safe_state = make_safe(self._live.instruments, logbook, stop and stop_event(stop))
             stop = safe_ending(logbook, stop, safe_state)
             try:
-                if stop and self._holding.has_unshared_readings and not self._recorder:
+                has_clues = stop and (self._holding.has_unshared_readings or "traceback" in stop)
+                if has_clues and not self._recorder:
                     self._begin_run(None)  # what a stopped calibration read may show its cause
                 self._end_run(stop, safe_state)
             except (BenchFault, BadInput) as fault:
