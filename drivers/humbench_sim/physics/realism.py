@@ -9,7 +9,7 @@ _REALISTIC: dict[str, Any] = {
     "flicker_corner": 100.0,
     "bursts": {"rate": 0.1},
     "trigger_jitter": 10e-6,
-    "dut": {"spikes": 0.2, "phase_modulation": 0.2},
+    "dut": {"spikes": 0.1, "phase_modulation": 0.2},
 }
 
 

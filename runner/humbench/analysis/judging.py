@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from humbench.analysis.tone_check import WARNING_DB
+from humbench.analysis.tone_check import TOLERANCE_DB, WARNING_DB
 from humbench.analysis.uncertainty import floor_uncertainty_db
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
 from humbench.plan.model import Plan
@@ -57,6 +57,9 @@ def judge_point(
     verdict = judge(
         round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor
     )
+    # A tone that low may be a sound bench at its worst, or a gain that takes as much from the hum.
+    if verdict == "pass" and tone_error_db < -TOLERANCE_DB:
+        verdict = "pass" if judge(judged_db - tone_error_db, limit_db) == "pass" else "inconclusive"
     if (most_db := figures.most_db) is not None:
         # The truth can only be worse than the figure, so a fail stands.
         if math.isfinite(most_db):

@@ -30,7 +30,7 @@ _STEP_TOLERANCE_V = 0.001
 _LOOSE_STEP_TOLERANCE_V = 0.002
 _MOST_SEARCH_STEPS = 10
 _CREDIBLE_V = (0.2, 3.0)
-_FILTER_TOLERANCE_DB = 2.0  # between the two tones, against the declared filter
+_FILTER_TOLERANCE_DB = 1.0  # between the two tones; a high-pass takes twice that from the line
 
 FloorPlace = tuple[float | None, float]  # current and frequency
 
@@ -90,7 +90,7 @@ def calibrate(
     due = Tones(error_db, error_db, low_tolerance_db=_FILTER_TOLERANCE_DB)
     checker = Checker(live, detector, 0.0)
     first = checker.check("opening", path.name, hz, due)
-    tones = {hz: Tones(first["tone_error_db"], first["low_tone_error_db"])}
+    tones = {hz: Tones.of(first)}
     progress.worked(progress.timing.calibration_s)
 
     progress.stage("8.7", "Measuring the floor through the jumper")
@@ -120,7 +120,7 @@ def calibrate(
     )
     for other_hz in sorted({middle_frequency(each) for each in paths} - {hz}):
         other = checker.check("opening", None, other_hz, anywhere)
-        tones[other_hz] = Tones(other["tone_error_db"], other["low_tone_error_db"])
+        tones[other_hz] = Tones.of(other)
         jumper_db[other_hz] = other["through_db"]
     jumper_db[hz] = checker.check("closing", None, hz, tones[hz])["through_db"]
     gains = {

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from typing import TypeVar, cast
 
 from humbench.analysis import figures
-from humbench.analysis.check_signals import SeenTone, pickup_v, seen_tone, tone_rates_hz
+from humbench.analysis.check_signals import (
+    SeenTone,
+    hum_left_in_a_tone_v,
+    pickup_v,
+    seen_tone,
+    tone_rates_hz,
+)
 from humbench.analysis.formulas import REFERENCE_DEPTH, db_to_percent, decibels, step_fraction
 from humbench.analysis.judging import Floor, judge_point
 from humbench.analysis.tone import tone_gain
@@ -30,7 +36,6 @@ from humbench.sdk.methods import Readings
 
 _Result = TypeVar("_Result")
 
-_HUM_LEFT_IN_A_TONE = 1 / 8
 _CREDIBLE_DB = (-200.0, 6.1)  # full modulation, peak to peak over the mean, is +6 dB
 
 
@@ -131,7 +136,7 @@ def evaluate_check(measurement: Measurement, plan: Plan, bench: Bench) -> CheckR
         named = zip(("tone", "low_tone"), rates_hz, strict=True)
         seen = [seen_tone(traces[name], hz, line_hz) for name, hz in named]
     else:
-        left_v = readings["vpp_v"] * _HUM_LEFT_IN_A_TONE
+        left_v = hum_left_in_a_tone_v(readings["vpp_v"], plan.averages)
         seen = [SeenTone(readings["tone_v"], left_v), SeenTone(readings["low_tone_v"], left_v)]
     due_v = [2 * REFERENCE_DEPTH * full_v * tone_gain(bench.filter, hz) for hz in rates_hz]
     errors_db = [
