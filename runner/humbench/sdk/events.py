@@ -75,17 +75,6 @@ class UnitEvent(TypedDict):
     digest: str
 
 
-class LotEndEvent(TypedDict):
-    event: Literal["end"]
-    status: str
-    verdict: str
-    folder: str
-    units: int
-    tested: int
-    first_pass: int
-    exit_code: int
-
-
 class InstrumentEvent(InstrumentFacts):
     event: Literal["instrument"]
     role: str
@@ -153,6 +142,12 @@ class EndEvent(TypedDict):
     folder: str
     digest: str | None
     exit_code: int
+
+
+class LotEndEvent(EndEvent):
+    units: int
+    tested: int
+    first_pass: int
 
 
 # A prompt's event has the prompt's fields, and a measurement's those of its entry in result.json.

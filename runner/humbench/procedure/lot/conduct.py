@@ -272,6 +272,9 @@ class _Lot:
                 "event": "end",
                 "status": "aborted" if stop else "complete",
                 "verdict": verdict,
+                "deviations": [],  # a listener that knows only runs expects these three
+                "warnings": [],
+                "digest": None,
                 "folder": str(self._folder),
                 "units": len(self._units),
                 "tested": tally.tested,
