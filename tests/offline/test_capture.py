@@ -107,6 +107,12 @@ LAYOUTS = {
         "X_Value\tVoltage\tComment",
         *with_commas("\t{v}"),
     ],
+    "unit amid words": ["Time ms,CH1 mV avg", *rows("{ms:.4f},{mv}")],
+    "unit amid underscores": ["time_s,ch1_mv_filtered", *rows("{t:.6e},{mv}")],
+    "unit in camel case": ["timeMs,voltageMv", *rows("{ms:.4f},{mv}")],
+    "logger": ["Time (s),Scan Number,101 (mVDC)", *rows("{t:.6e},{n},{mv}")],
+    "data unit": ["Sample Rate,25.0KSa", "Data Unit,mV", "Points,500", *rows("{mv}")],
+    "units of settings": ["Offset (mV),0", "Level,20,mV", "Scale,mV/div,50", "t,CH1", *rows()],
     "Hantek in volts": [
         "#timebase=2000000000(ns)",
         ",#voltbase=100000(mv/100)",
@@ -370,3 +376,22 @@ def test_no_such_file(tmp_path):
         read_capture(tmp_path / "none.csv", Hints())
     with pytest.raises(BadInput, match="folder"):
         read_capture(tmp_path, Hints())
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        (["# all voltages in mV", "time,ch1"], "mentions mV; give --scale 1mV"),
+        (["Sample values on dB scale.", "time,ch1"], "values are in dB"),
+        (["Time (s),CH1 (V x 1e-3)"], "no known unit of voltage"),
+    ],
+)
+def test_volts_are_not_assumed_against_the_header(read, header, cause):
+    with pytest.raises(BadInput, match=cause):
+        read([*header, *rows("{t:.6e},{mv}")])
+
+
+def test_the_samples_of_an_rtp_waveform_point_to_their_partner(tmp_path):
+    (tmp_path / "hum.Wfm.bin").write_bytes(bytes(500) + b"?")
+    with pytest.raises(BadInput, match=r"partner, hum\.bin"):
+        read_capture(tmp_path / "hum.Wfm.bin", Hints())

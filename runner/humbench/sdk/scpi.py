@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+from humbench.parsing.units import format_quantity
 from humbench.sdk.driver import Connection
 from humbench.sdk.faults import OutOfRange, WrongInstrument
 from humbench.sdk.link import Framing, Link
@@ -212,12 +213,13 @@ class ScpiInstrument:
     def require(self, what: str, value: float, low: float, high: float, unit: str) -> None:
         """Refuse a value that is out of range, before it is sent."""
         if not low <= value <= high:
-            unit = f" {unit}".rstrip()
-            raise self.link.fault(
-                f"{what} {value:.10g}{unit} is outside {low:.10g} to {high:.10g}{unit}",
-                OutOfRange,
-                command="",
-            )
+            if unit == "Hz":
+                asked, least, most = (format_quantity(hz, unit) for hz in (value, low, high))
+            else:
+                asked, most = (f"{each:.10g} {unit}".rstrip() for each in (value, high))
+                least = f"{low:.10g}"
+            problem = f"{what} {asked} is outside {least} to {most}"
+            raise self.link.fault(problem, OutOfRange, command="")
 
     def _send_and_query(self, command: str, query: str) -> str:
         # An instrument may drop all that follows a command that it does not know, and so never say

@@ -42,6 +42,11 @@ def _read(path: Path, hints: Hints) -> Capture:
     if start.startswith(SIGNATURES):
         return read_wav(path, hints)
     if name := native_format(start):
+        if path.name.lower().endswith(".wfm.bin"):
+            raise BadInput(
+                "it holds only the samples of a Rohde & Schwarz waveform; name its partner, "
+                f"{path.name[:-8]}.bin, and keep both in one folder"
+            )
         return read_native(path, name, hints)
     return read_text(path, start, hints)
 

@@ -11,13 +11,14 @@ from humbench.offline.capture.headings import Header
 from humbench.offline.capture.layout import Layout, cell_at
 from humbench.offline.capture.scale import holds_instek_counts
 from humbench.offline.capture.settings import Place
+from humbench.offline.capture.units import is_only_a_unit
 
 _SAMPLED_ROWS = 300
 _WANDERING_SHARE = 0.1
 _NOT_A_CHANNEL = re.compile(r"peak detect", re.IGNORECASE)
 _CHANNEL_NAME = re.compile(r"(?:channel|chan|ch|c|kanal|canal|canale|voie)\W*([0-9]+|[a-h])", re.I)
 _CHANNEL_WITHIN = re.compile(r"(?<![a-z])(?:channel|chan|ch)[ _]?([0-9]+)", re.IGNORECASE)
-_NAME_KEYS = r"(?:data )?source|channels?(?:[ _]?(?:name|data))?|trace[ _]?name|signal|name"
+_NAME_KEYS = r"(?:data )?source|channels?(?:[ _]?(?:name|data))?|trace[ _]?name|signal|name|title"
 
 
 def find_columns(
@@ -49,6 +50,7 @@ def find_columns(
         )
 
     channels = list(filter(is_channel, layout.columns))
+    channels = [column for column in channels if not counts_rows(values[column])] or channels
     if not channels:
         raise BadInput("it has times but no column of voltages; export a channel with them")
     return axis, channels
@@ -59,6 +61,7 @@ def name_channels(header: Header, channels: Sequence[int]) -> list[str]:
     headed = [header.headings[column].name for column in channels]
     stated = [header.settings.values(_NAME_KEYS, Place(column, channels)) for column in channels]
     is_told_apart = all(headed) and len(set(headed)) == len(headed)
+    is_told_apart &= not any(map(is_only_a_unit, headed))
     if not (is_told_apart and all(map(_CHANNEL_NAME.fullmatch, headed))):
         keyless = [row for row in header.settings.rows if not cell_at(row, 0)]
         likely = [

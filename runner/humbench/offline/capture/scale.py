@@ -13,6 +13,9 @@ from humbench.offline.capture.units import Kind, Unit, unit_named
 
 _OVERRIDE = "--scale overrides that."
 _RAW = re.compile(r"(?<![a-z])(?:adc|raw|counts?|codes?|lsbs?|digits?)(?![a-z])", re.IGNORECASE)
+_DECIBELS = re.compile(r"\bdB scale\b|\b(?:values|samples|data) in dB", re.IGNORECASE)
+# With a number on either side, it would be the unit of a setting.
+_STRAY_UNIT = re.compile(r"(?<![0-9] )(?<![\w.])[mµμu]V\b(?!/|[)\]]? ?[-+.]?[0-9])")
 _INSTEK_COUNTS_A_DIVISION = 25
 _HANTEK_SCALE = re.compile(r"voltbase\W+([0-9]{1,12})\b", re.IGNORECASE)
 _MOST_DIVISIONS = 20  # a converter reaches a little beyond the screen
@@ -35,6 +38,8 @@ def volts_per_unit(values: Reals, header: Header, place: Place, notes: list[str]
         return _hantek_factor(values, int(screen[1]) * 1e-6, notes)
 
     unit = stated_unit(header, "voltage", "--scale", place)
+    if not (unit or is_whole):
+        _refuse_stray_units(header)
     factor = unit.factor if unit else 1.0
     if is_whole and holds_instek_counts(header):
         return _instek_factor(header, place, factor, notes)
@@ -57,6 +62,17 @@ def stated_unit(header: Header, kind: Kind, option: str, place: Place | None = N
             f"its header gives {written}, so the {kind}'s unit is unclear; give {option}"
         )
     return units[0] if units else None
+
+
+def _refuse_stray_units(header: Header) -> None:
+    """Volts are assumed only where nothing speaks against them."""
+    if _DECIBELS.search(header.settings.text):
+        raise BadInput("its header says that the values are in dB; export them on a linear scale")
+    if stray := _STRAY_UNIT.search(header.settings.text):
+        raise BadInput(
+            f"its values have no unit, but its header mentions {stray[0]}; give --scale 1{stray[0]} "
+            "if that is their unit, or --scale 1V"
+        )
 
 
 def require_voltage(unit: Unit) -> Unit:

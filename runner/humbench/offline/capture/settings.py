@@ -20,11 +20,11 @@ _INTERVAL = re.compile(
 _RATE = re.compile(
     rf"\bsampl(?:e|ing)[ _]?(?:rate|frequency){_BRACKETED}{_GAP}\(?({NUMBER}) ?([a-z/]*)", re.I
 )
-_RATE_UNIT = re.compile(r"|([kmg]?)(?:hz|sa?/s|sps|samples/s)", re.IGNORECASE)
+_RATE_UNIT = re.compile(r"|([kmg]?)(?:hz|sa|sa?/s|sps|samples/s)", re.IGNORECASE)
 _RATE_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _UNIT_KEYS: dict[Kind, str] = {
     "time": r"(?:horizontal|time|x|h)[ _]?units?(?:[ _]label)?",
-    "voltage": r"(?:vertical|voltage|y|v)[ _]?units?(?:[ _]label)?",
+    "voltage": r"(?:vertical|voltage|amplitude|data|value|y|v)[ _]?units?(?:[ _]label)?",
 }
 _CHANNEL_PREFIX = re.compile(r"\bCH[0-9]:", re.IGNORECASE)
 _KEY_AND_VALUE = re.compile(r"([^:=]*[^\W\d])\s*[:=]\s*(.+)")

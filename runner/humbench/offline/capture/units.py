@@ -26,7 +26,7 @@ _PREFIXES = {
 _BASES: dict[Kind, str] = {
     "time": "s sec secs sek seg second seconds seconde secondes secondi secondo sekunde sekunden "
     "sekund segundo segundos с сек 秒",
-    "voltage": "v volt volts voltio voltios в 伏",
+    "voltage": "v vdc volt volts voltio voltios в 伏",
 }
 _UNITS: dict[str, tuple[Kind, float]] = {
     prefix + base: (kind, factor)
@@ -42,11 +42,16 @@ _OTHER = re.compile(
 _BRACKETED = re.compile(r"[(\[{]\s*([^()\[\]{}]*?)\s*[)\]}]")
 _AFTER_A_LINK = re.compile(r"(?:\s(?:in|en|em)\s|/)\s*(\S{1,4})$")
 _WORD = re.compile(r"[^\W\d_]+")
+_CAMEL_ENDING = re.compile(r"(?<=[a-z]{3})(?:[Mm][Vv]|[Uu][Vv]|Ms|Us)$")
+_MULTIPLIED = re.compile(r"[(\[]([^()\[\]]*(?:[x*×] ?1(?:0|[eE])|\b1(?:0\^|[eE])-)[^()\[\]]*)[)\]]")
 
 
 def unit_of(heading: str) -> Unit | None:
     """As in `Zeit (ms)`, `C1 in V`, `t/µs`, `time_ms`, `CH1V` or `Volt`."""
     heading = unicodedata.normalize("NFKC", heading).strip()
+    multiplied = _MULTIPLIED.search(heading)
+    if multiplied and units_in(multiplied[1].replace("x", " "), "voltage"):
+        return Unit("other", 1.0, multiplied[1])
     marked = [*_BRACKETED.findall(heading), *_AFTER_A_LINK.findall(heading)]
     words = _WORD.findall(_BRACKETED.sub("", heading))
     for word in (*marked, *words[-1:]):
@@ -58,7 +63,16 @@ def unit_of(heading: str) -> Unit | None:
             return Unit("other", 1.0, word)
     if words and (_OTHER.fullmatch(words[-1].lower()) or _known(words[-1])):
         return Unit("other", 1.0, heading.split()[-1])
-    return None
+    return _amid_words(heading, words)
+
+
+def _amid_words(heading: str, words: list[str]) -> Unit | None:
+    """As in `CH1 mV avg` or `voltageMv`. Only a prefix makes such a word sure to be a unit."""
+    if re.search(r"(?<![^\W_])[0-9.,]+ ?[mμu][vs]", heading, re.IGNORECASE):  # a setting
+        return None
+    found = map(_known, [*words, *_CAMEL_ENDING.findall(heading)])
+    prefixed = [unit for unit in found if unit and unit.factor in (1e-3, 1e-6)]
+    return prefixed[0] if len(prefixed) == 1 else None
 
 
 def unit_named(word: str) -> Unit:
