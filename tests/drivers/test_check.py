@@ -75,11 +75,11 @@ def test_it_sends_every_command_of_a_run_and_its_file_replays(names, capsys):
     ("role", "entry", "words"),
     [
         ("switch", SWITCH | {"ports": {"out": 1, "tap1": 5}}, "port tap1 is at position 5"),
-        ("generator", {"driver": "keysight-mxg", "frequency_range": "5 MHz-6 GHz"}, "6 GHz"),
+        ("generator", {"driver": "keysight-mxg", "frequency_range": "5-6000 MHz"}, "3000 MHz"),
         ("attenuator", {"driver": "minicircuits-rcdat", "max": "110 dB"}, "max is 110 dB"),
         ("supply", {"driver": "chroma-61500", "max_current": "50 A"}, "max_current is 50 A"),
         ("load", {"driver": "chroma-63800", "max_current": "60 A"}, "max_current is 60 A"),
-        ("spectrum_analyzer", {"driver": "rs-fsv", "frequency_range": "5 MHz-7 GHz"}, "GHz"),
+        ("spectrum_analyzer", {"driver": "rs-fsv", "frequency_range": "5 MHz-7 GHz"}, "MHz"),
     ],
 )
 def test_a_bench_file_that_claims_too_much(role, entry, words, capsys):

@@ -162,7 +162,7 @@ def test_a_mistake_is_located(load, old, new, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "empty; copy an example"),
+        ("", "the file is empty"),
         ("- a list", "cannot stand here"),
         (HEAD, "role is missing"),
         (text_for("voltmeter").replace(", watch: true", ""), "restart would go unnoticed"),

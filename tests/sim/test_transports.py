@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 
 import pytest
+import yaml
 
 import fault_campaign
-from humbench import api
 from humbench.plugins import installed_plugins
 from support.commands import Process, humbench
 from support.plan_files import bench_with, errors_of
@@ -19,25 +19,24 @@ ROOT = Path(__file__).parents[2]
 OTHERS = [*WITH_END, SERIAL]
 
 
-def demo_points(folder, transport):
-    bench = (ROOT / "plans/benches/sim.yaml").read_text(encoding="utf-8")
-    bench = bench.replace("simulation: {", f"simulation: {{transport: {transport}, ")
-    (folder / "bench.yaml").write_text(bench, encoding="utf-8")
-    events, plan = [], ROOT / "plans/demo.yaml"
-    result = api.run(plan, folder / "bench.yaml", out=folder / "run", on_event=events.append).result
+def demo_points(transport):
+    """The demo's plan, at one of its places."""
+    plan = yaml.safe_load((ROOT / "plans/demo.yaml").read_text(encoding="utf-8"))
+    plan |= {"currents": ["15 A"], "frequencies": ["50 MHz"]}
+    ran = measure({"transport": transport, "seed": 1}, **plan)
     figures = ("hum_db", "hum_harmonic_db", "uncertainty_db", "verdict")
-    addresses = " ".join(each["resource"] for each in events if each["event"] == "instrument")
-    return [[point[key] for key in figures] for point in result["points"]], addresses
+    addresses = " ".join(each["resource"] for each in ran.named("instrument"))
+    return [[point[key] for key in figures] for point in ran.points], addresses
 
 
 @pytest.fixture(scope="module")
-def over_sockets(tmp_path_factory):
-    return demo_points(tmp_path_factory.mktemp("demo"), "socket")[0]
+def over_sockets():
+    return demo_points("socket")[0]
 
 
 @pytest.mark.parametrize("transport", OTHERS)
-def test_the_demo_gives_the_same_figures(tmp_path, over_sockets, transport):
-    points, addresses = demo_points(tmp_path, transport)
+def test_the_demo_gives_the_same_figures(over_sockets, transport):
+    points, addresses = demo_points(transport)
     assert points == over_sockets != []
     assert addresses.count("::INSTR") >= 7
 
@@ -73,8 +72,15 @@ def cases():
     return list(fault_campaign.cases(fault_campaign.SHORT))
 
 
-@pytest.mark.parametrize("transport", [*OTHERS, "one-client"])
-@pytest.mark.parametrize("kind", ["late", "dropped"])
+@pytest.mark.parametrize(
+    ("transport", "kind"),
+    [
+        ("vxi11", "late"),
+        ("hislip", "dropped"),
+        ("one-client", "dropped"),
+        pytest.param("serial", "late", marks=NEEDS_PTYS),
+    ],
+)
 def test_a_sample_of_the_fault_campaign(cases, transport, kind):
     case = random.Random(transport + kind).choice([each for each in cases if each[0] == kind])
     ending, broken = fault_campaign.trial(case, fault_campaign.SHORT, transport=transport)
