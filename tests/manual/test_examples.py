@@ -3,11 +3,14 @@
 import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from humbench import api
 from humbench.cli import COMMANDS, main
+from humbench.sdk import Measurement, Setup, Trace
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
@@ -63,3 +66,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w-]", "", "-".join(it.lower().split())) for it in headings
             ]
+
+
+def test_the_example_of_a_method():
+    (example,) = blocks("docs/writing-a-method.md", "python")
+    exec(example, plug_in := {})
+    (method,) = plug_in["humbench_methods"]()
+    # A carrier of 1 V, and 1 mV of hum from peak to peak, behind a gain of 100.
+    hum = Trace(0.05 * np.sin(np.linspace(0, 6 * np.pi, 600, endpoint=False)), 1e-4, 0.0, 0.1)
+    taken = Measurement({"va_v": 1.0, "vb_v": 10 ** (-1 / 20)}, {"hum": hum})
+    setup = Setup(60, SimpleNamespace(step_db=1, preamp_gain=100))
+    assert method.analyse(taken, setup).hum_db == pytest.approx(-60)

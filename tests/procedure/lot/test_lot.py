@@ -205,3 +205,11 @@ def test_a_folder_that_cannot_hold_a_lot(tmp_path, capsys):
     for out, words in ((tmp_path, "holds one run"), (plan, "cannot write the lot")):
         assert main(["lot", str(plan), "--bench", "sim", "--out", str(out)]) == 2
         assert words in capsys.readouterr().err
+
+
+def test_from_python(tmp_path):
+    plan, serials = tmp_path / "plan.yaml", iter(["A1", "done"])
+    plan.write_text(plan_text(**QUICK), encoding="utf-8")
+    outcome = api.lot(plan, "sim", out=tmp_path / "lot", answer=lambda prompt: next(serials))
+    assert [(unit.serial, unit.verdict) for unit in outcome.units] == [("A1", "pass")]
+    assert "lot, unit 1" in (outcome.units[0].folder / "report.html").read_text("utf-8")
