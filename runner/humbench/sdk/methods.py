@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, Protocol, TypedDict
 
+from humbench.sdk.chain import Curve, Response
 from humbench.sdk.roles import Spectrum, Trace
 
 if TYPE_CHECKING:
@@ -41,6 +42,12 @@ class Readings(TypedDict, total=False):
     noise_dbc_hz: float
     phase_modulation_db: float | None
     phase_modulation_deg: float | None
+    levels_dbm: list[float]
+    levels_v: list[float]
+    attenuated_db: float
+    attenuated_v: float
+    attenuator_held: bool
+    rates_hz: list[float]
     generator_dbm: float
     input_dbmv: float
     attenuation_db: float | None
@@ -89,6 +96,8 @@ class Setup:
     line_hz: float
     bench: "Bench"  # of which `preamp_gain`, `step_db` and `filter` are public
     analyzer_depth: float | None = None  # the 0.5 % tone's, as an analyzer measured it here
+    curve: Curve | None = None  # the detector's, where the bench could measure it
+    response: Response | None = None  # likewise; it outranks `bench.filter`
 
 
 @dataclass
@@ -126,6 +135,8 @@ class Figures:
     harmonics_db: list[float | None] | None = None
     disturbance: dict[str, float] | None = None
     flags: list[str] = field(default_factory=list)
+    above_1khz: dict[str, float] | None = None
+    tone_error_db: float = 0.0  # of this point's own tone, against the detector's curve
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,9 @@ def of_points(plan: Plan, points: Standings, methods: Mapping[str, Line]) -> Ite
         yield Finding("no_soak")
     flags = Counter(flag for it in points.values() for flag in it.flags)
     yield from (Finding(flag, {"count": flags[flag]}) for flag in _COUNTED_FLAGS if flags[flag])
+    if count := flags["above_1khz"]:
+        adds_db = max(it.above_1khz_db for it in points.values())
+        yield Finding("above_1khz", {"count": count, "adds_db": adds_db})
 
 
 def of_calibration(

@@ -22,6 +22,7 @@ class Standing:
     plausible_db: tuple[float, ...]
     has_harmonics: bool
     agreements: tuple[bool, ...]  # with each method that came before it at its place
+    above_1khz_db: float = 0.0  # what lies there adds this to hum_db
 
 
 class Ledger:
@@ -91,6 +92,7 @@ class Ledger:
             _plausible_db(entry),
             entry["hum_harmonic_db"] is not None,
             agreements,
+            (entry.get("above_1khz") or {}).get("adds_db", 0.0),
         )
 
     def _agreements(self, point: Point, found: tuple[float, ...]) -> Iterator[bool]:

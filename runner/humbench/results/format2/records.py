@@ -9,6 +9,7 @@ from typing import Literal, NotRequired, TypedDict, cast
 
 from humbench.plan.model import Point
 from humbench.record.provenance import Origin
+from humbench.sdk.chain import Curve, Response
 from humbench.sdk.events import InstrumentFacts, Place, Safety
 from humbench.sdk.methods import Readings
 
@@ -36,6 +37,7 @@ class PointResult(TypedDict):
     assumed: list[str]
     harmonics_db: list[float | None] | None
     disturbance: dict[str, float] | None
+    above_1khz: NotRequired[dict[str, float] | None]
     plausible_db: list[float | None]  # the least, the most and the uncertainty, for other methods
 
 
@@ -57,6 +59,13 @@ class CalibrationResult(TypedDict):
     tone_db: float
     tone_error_db: float
     tone_averaging_loss_db: float | None
+
+
+class ChainResult(TypedDict):
+    readings: Readings
+    curve: Curve | None
+    response: Response | None
+    tone_error_db: float
 
 
 class CheckResult(TypedDict):
@@ -136,6 +145,15 @@ class CalibrationRecord(TypedDict):
     path: str
     frequency_hz: float
     result: CalibrationResult
+
+
+class ChainRecord(TypedDict):
+    """What the bench measured of itself."""
+
+    type: Literal["chain"]
+    path: str
+    frequency_hz: float
+    result: ChainResult
 
 
 class DepthRecord(TypedDict):
@@ -225,6 +243,7 @@ Record = (
     | PromptRecord
     | LevelRecord
     | CalibrationRecord
+    | ChainRecord
     | DepthRecord
     | FloorRecord
     | PointRecord

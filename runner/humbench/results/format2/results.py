@@ -42,6 +42,7 @@ class Results:
         self.planned = dict.fromkeys(expand(self.plan, tuple(self.bench.switch_ports)))
         self.sessions: list[Line] = []
         self.calibrations: list[Line] = []
+        self.chains: list[Line] = []
         self.floors: list[Line] = []
         self.checks: list[Line] = []
         self.repeats: list[Line] = []
@@ -122,6 +123,7 @@ class Results:
             "method_agreement": {"compared": len(agreements), "disagreed": agreements.count(False)},
             "sessions": self.sessions,
             "calibrations": self.calibrations,
+            "chains": self.chains,
             "floors": self.floors,
             "checks": self.checks,
             "repeats": self.repeats,
@@ -182,6 +184,10 @@ class Results:
     def _on_calibration(self, record: Line) -> Line:
         self.calibrations.append(_entry(record, _picked(record, "path", "frequency_hz")))
         return self.calibrations[-1]
+
+    def _on_chain(self, record: Line) -> Line:
+        self.chains.append(_entry(record, _picked(record, "path", "frequency_hz")))
+        return self.chains[-1]
 
     def _on_floor(self, record: Line) -> Line:
         self.floors.append(_entry(record, _picked(record, "frequency_hz", "current_a")))

@@ -45,6 +45,29 @@ WARNINGS = {
     "unchecked": "{count:#point} had no closing check, because the run was stopped.",
     "no_upper_bound": "Three sidebands that a person reads cannot show a pass at {count:#point}: "
     "the other harmonics may add to them.",
+    "above_1khz": "At {count:#point} the hum has energy above 1 kHz, such as a spike at each edge "
+    "of the supply. It adds up to {adds_db:.1f} dB to the standard's reading, though the "
+    "standard defines hum only up to 1 kHz. `estimator: harmonic` leaves it out; a steeper "
+    "filter at 1 kHz lessens it.",
+    "filter_differs": "The filter measures as order {order} ({shape}) with its corner at "
+    "{corner_hz:Hz}, not as the bench file says. The harmonic estimate allows for that. Check "
+    "the filter, or correct `filter` in the bench file.",
+    "coupling_differs": "The AC couplings measure as {high_pass_hz:Hz} together, not as the bench "
+    "file says. They tilt the hum, and the harmonic estimate allows for that. Give "
+    "`filter.high_pass: {high_pass_hz:Hz}` in the bench file.",
+    "odd_response": "The response from the detector to the oscilloscope is {misfit_db:.2f} dB from "
+    "that of any plain filter, which widens the uncertainty. Look for a notch or another filter "
+    "in the preamplifier.",
+    "no_response": "The response from the detector to the oscilloscope could not be measured with "
+    "the generator's AM, so the bench file's filter is taken on trust.",
+    "no_curve": "The detector's output follows no smooth curve as the level changes, so the scale "
+    "rests on a single 1 dB step. Look for compression, an AGC or a loose connector.",
+    "seam": "The generator's level jumps by {jump_db:+.2f} dB near {level_dbm:.0f} dBm, as it may "
+    "where its attenuator switches. The harmonic estimate allows for that. The standard's "
+    "figure is off wherever its 1 dB step crosses such a jump.",
+    "scales_differ": "Over several decibels, the generator and the step attenuator disagree by "
+    "{error_db:+.2f} dB in each 10 dB, which widens the uncertainty. The DUT may be compressing, "
+    "or one of the two is out of calibration.",
     "voided": "The check of the {cause} failed, which voided {count:#point}.",
     "check_failed": "{reason}",
     "low_level": "At {frequency_hz:Hz} the step attenuator is at its maximum, so the generator "
