@@ -13,5 +13,5 @@ instruments:
   chamber: {driver: watlow-f4t}
 input_loss: 5.7 dB
 preamp: {gain: 100}
-filter: {corner: 3 kHz, order: 1}
-simulation: {seed: 1, dut: {spread: 3 dB}}
+filter: {corner: 3 kHz, order: 1, high_pass: 12 Hz}
+simulation: {seed: 1, realistic: true, dut: {spread: 3 dB}}

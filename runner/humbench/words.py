@@ -14,7 +14,7 @@ FLAG_MEANINGS = {
     "above_1khz": "energy above 1 kHz lifts the standard's figure",
     "bursts": "bursts of interference were found, and left out",
     "averaging_loss": "one sweep showed more hum than the average, so the figure is too good",
-    "tone_differs": "the tone at 8.6 was off by more than this point's uncertainty",
+    "tone_differs": "the calibration tone was off by more than this point's uncertainty",
     "wrong_line": "the hum repeats at the other line frequency, so the figure is too good",
     "ground_loop": "mains reached the detector by a ground loop; it may add or cancel",
     "no_upper_bound": "only three sidebands were read, so the hum may be higher",

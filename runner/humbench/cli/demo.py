@@ -30,16 +30,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.procedure.session import start_run
 
-    name = "production.yaml" if arguments.lot else "demo.yaml"
-    with resources.as_file(resources.files("humbench.plans") / name) as plan:
+    with resources.as_file(resources.files("humbench.plans") / "demo.yaml") as plan:
         if arguments.lot:
-            code = attend_lot(arguments, partial(_lot, plan, arguments.out))
+            code = attend_lot(arguments, partial(_lot, plan.parent, arguments.out))
         else:
-            code = attend(arguments, partial(start_run, plan, "sim", arguments.out, None))
+            bench = plan.parent / "benches/sim-realistic.yaml"
+            code = attend(arguments, partial(start_run, plan, bench, arguments.out, None))
     return Exit.OK if code in VERDICT_EXITS.values() else code
 
 
-def _lot(plan: Path, folder: Path | None, session: "Session") -> "LotOutcome":
+def _lot(plans: Path, folder: Path | None, session: "Session") -> "LotOutcome":
     from humbench.procedure.lot.conduct import run_lot
     from humbench.sdk import Event
 
@@ -47,8 +47,8 @@ def _lot(plan: Path, folder: Path | None, session: "Session") -> "LotOutcome":
         session.frontend.listener({**event, "automatic": True} if "action" in event else event)
 
     frontend = replace(session.frontend, listener=hear, answers=_Scanner())
-    with resources.as_file(resources.files("humbench.plans") / "benches/sim-lot.yaml") as bench:
-        return run_lot(plan, bench, folder, replace(session, frontend=frontend))
+    plan, bench = plans / "production.yaml", plans / "benches/sim-lot.yaml"
+    return run_lot(plan, bench, folder, replace(session, frontend=frontend))
 
 
 class _Scanner:
