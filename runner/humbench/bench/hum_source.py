@@ -7,12 +7,13 @@ from typing import Literal, cast
 import numpy as np
 
 from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.recovery import without_recovery
 from humbench.analysis.signals import SCREEN_RATE_HZ, cycle_samples, thinned
 from humbench.bench.instruments import Instruments
 from humbench.bench.retry import Implausible
 from humbench.bench.supervisor import Supervisor
-from humbench.plan.model import Plan
-from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S, long_record_s
+from humbench.plan.model import Plan, Point
+from humbench.plan.timing import FIRST_LOOK_S, HUM_WINDOW_S, TONE_WINDOW_S, long_record_s, look_s
 from humbench.sdk import BenchFault, Measurement, Oscilloscope, ScreenOscilloscope, Sweep, Trace
 
 # The larger peak's share of half the screen. Hum is lopsided, and noise peaks vary.
@@ -24,7 +25,12 @@ _MOST_SWEEPS = 30
 _MOST_WIDENINGS = 3
 _MOST_DRIFT_WAITS = 8
 _DRIFT_SHARE = 0.15
-_RECORD_RATE_HZ = 25_000
+_RECORD_RATE_HZ = 18_000
+# A record is averaged in software, where noise makes a few of the converter's steps enough.
+_RECORD_FILLS = (0.15, 0.4)
+_EMPTIEST_RECORD = 0.08
+_LEAP = 2.6
+_MOST_RECOVERY_V = 0.5  # a preamplifier that gives more may just have left its rail
 _MOST_ON_A_SCREEN_V = 100.0
 _FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
 
@@ -36,7 +42,10 @@ class HumSource:
             ("hum", "reference", "check", "pickup"), _FIRST_SPAN_V * instruments.bench.preamp_gain
         )
         self._smallest_v = 0.0
-        self._steady = False  # whether the last ranging of the hum had nothing to change
+        self._looks_v: dict[Point, float] = {}  # the range that suited the last unit
+        # Whether the next long record may be taken without ranging; None after a check.
+        self._steady: bool | None = None
+        self._waited = False  # for the coupling, in the last ranging
 
     @property
     def gives_traces(self) -> bool:
@@ -45,6 +54,15 @@ class HumSource:
     def hum(self, into: Measurement) -> None:
         acquire = self._averaged if self._plan.acquisition == "standard" else self._recorded
         into.traces["hum_sweep"], into.traces["hum"] = acquire()
+
+    def look(self, point: Point, cycles: int) -> Trace:
+        """One record for an adaptive point. The coupling's recovery is left in it."""
+        self._peaks_v["hum"] = self._looks_v.get(point, self._peaks_v["hum"])
+        record, peak_v = self._short_look()
+        self._peaks_v["hum"] = self._looks_v[point] = peak_v
+        if (window_s := look_s(self._plan, cycles)) <= 1.1 * FIRST_LOOK_S:
+            return record
+        return self._unclipped(_record_sweep(window_s, max(peak_v, record.peak_v)), self._record)
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:
         """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""
@@ -75,26 +93,20 @@ class HumSource:
         """An unaveraged sweep that is settled and fills the screen, from the last range on."""
         # A slow tone passes for drift, and its fit allows for one anyway.
         drift_waits = _MOST_DRIFT_WAITS * (signal == "check")
-        for sweeps in range(_MOST_SWEEPS):
-            asked_v = self._peaks_v[signal]
-            trace = self._take(Sweep("line", window_s, asked_v))
-            if trace.peak_v > _COARSEST_RANGE_STEP * asked_v:
-                self._smallest_v = trace.peak_v
+        self._waited = False
+        for _ in range(_MOST_SWEEPS):
+            trace = self._take(Sweep("line", window_s, self._peaks_v[signal]))
             if trace.clipped:
                 self._peaks_v[signal] = 4 * trace.peak_v
             elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
-                drift_waits += 1
+                drift_waits, self._waited = drift_waits + 1, True
                 self._supervisor.pause(min(0.025 * 2**drift_waits, 2.0))
             elif not self._fills_the_screen(trace):
                 self._peaks_v[signal] = trace.peak_v * max(_fill(trace), 0.02) / _AIM
             else:
-                self._steady = signal == "hum" and not sweeps
+                self._steady = None if signal in ("check", "pickup") else self._steady
                 return trace
-        raise BenchFault(
-            "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, "
-            "or keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe "
-            "factor and the generator's AM depth."
-        )
+        raise _no_range()
 
     def _averaged(self) -> tuple[Trace, Trace]:
         single = self.ranged("hum")
@@ -104,30 +116,59 @@ class HumSource:
         return single, thinned(average, SCREEN_RATE_HZ)
 
     def _recorded(self) -> tuple[Trace, Trace]:
-        """While the range holds, a record's own start serves as its ranging sweep."""
+        """While the last record foretells the range, a record's start is its ranging sweep."""
         if tried := self._steady:
             record = self._record(self._long_sweep())
             single = replace(record, volts=record.volts[: round(HUM_WINDOW_S / record.interval_s)])
             unsettled = record.clipped or _is_offset(single) or self._drifts(single)
-            if not unsettled and self._fills_the_screen(single):
+            if not unsettled and self._is_fine_enough(record):
+                self._peaks_v["hum"] = _range_after(record)
                 return single, record
-        single = self.ranged("hum")
-        self._steady &= not tried  # or a bench that always drifts would pay for two records
-        return single, self._unclipped(self._long_sweep(), self._record)
+        before_v, single = self._peaks_v["hum"], self.ranged("hum")
+        # A bench that always drifts, or hum that always leaps, must not pay for two records.
+        leapt = tried is not None and self._peaks_v["hum"] > _LEAP * before_v
+        self._steady = not (tried or leapt or self._waited)
+        record = self._unclipped(self._long_sweep(), self._record)
+        self._peaks_v["hum"] = _range_after(record)
+        return single, record
+
+    def _short_look(self) -> tuple[Trace, float]:
+        """A record whose recovery can be fitted out, and the range for the next like it."""
+        peak_v = self._peaks_v["hum"]
+        for tries in range(_MOST_SWEEPS):
+            record = self._record(_record_sweep(FIRST_LOOK_S, peak_v))
+            hum = without_recovery(record, self._plan.line_hz)
+            end = record.volts[-cycle_samples(record, self._plan.line_hz) :]
+            if record.clipped and np.abs(end).max() > _FULLEST * record.peak_v:
+                peak_v = 4 * record.peak_v
+            elif (
+                record.clipped or _is_offset(record) or _recovery_v(record, hum) > _MOST_RECOVERY_V
+            ):
+                self._supervisor.pause(min(0.025 * (2**tries - 1), 2.0))
+            elif self._is_fine_enough(hum):
+                return record, _range_after(hum)
+            else:
+                peak_v = _range_after(hum)
+        raise _no_range()
+
+    def _is_fine_enough(self, record: Trace) -> bool:
+        return _fill(record) >= _EMPTIEST_RECORD or not self._can_shrink(record)
 
     def _long_sweep(self) -> Sweep:
-        window_s = long_record_s(self._plan)
-        return Sweep("line", window_s, self._peaks_v["hum"], 1, round(window_s * _RECORD_RATE_HZ))
+        return _record_sweep(long_record_s(self._plan), self._peaks_v["hum"])
 
     def _record(self, sweep: Sweep) -> Trace:
         record, window_s = self._take(sweep), sweep.window_s
         if record.volts.size * record.interval_s < window_s * (1 - LINE_TOLERANCE):
             raise Implausible(f"The oscilloscope gave less than the {window_s:.2f} s asked for.")
-        return record
+        return thinned(record, _RECORD_RATE_HZ)
 
     def _fills_the_screen(self, trace: Trace) -> bool:
-        can_shrink = trace.peak_v > 1.01 * self._smallest_v
-        return _fill(trace) <= _FULLEST and (_fill(trace) >= _EMPTIEST or not can_shrink)
+        fill = _fill(trace)
+        return fill <= _FULLEST and (fill >= _EMPTIEST or not self._can_shrink(trace))
+
+    def _can_shrink(self, trace: Trace) -> bool:
+        return trace.peak_v > 1.01 * self._smallest_v
 
     def _drifts(self, trace: Trace) -> bool:
         """After a level step, the AC coupling recovers with a slope that would pass for hum."""
@@ -171,7 +212,33 @@ class HumSource:
             np.isfinite(trace.volts).all() and trace.peak_v > 0 and spans_s > sweep.window_s / 2
         ):
             raise Implausible("The oscilloscope gave a trace that is short or not numbers.")
+        if trace.peak_v > _COARSEST_RANGE_STEP * sweep.peak_v:
+            self._smallest_v = trace.peak_v
         return trace
+
+
+def _record_sweep(window_s: float, peak_v: float) -> Sweep:
+    return Sweep("line", window_s, peak_v, 1, round(window_s * _RECORD_RATE_HZ))
+
+
+def _range_after(record: Trace) -> float:
+    """With room for the next point to have more hum, or less."""
+    fill = _fill(record)
+    if _RECORD_FILLS[0] <= fill <= _RECORD_FILLS[1]:
+        return record.peak_v
+    return record.peak_v * max(fill, 0.02) / _RECORD_FILLS[1]
+
+
+def _recovery_v(record: Trace, hum: Trace) -> float:
+    return float(np.abs(record.volts - hum.volts).max())
+
+
+def _no_range() -> BenchFault:
+    return BenchFault(
+        "No range of the oscilloscope holds the signal: it stays off the screen, carries DC, or "
+        "keeps changing. Check the preamplifier (gain, AC coupling, overload), the probe factor "
+        "and the generator's AM depth."
+    )
 
 
 def _fill(trace: Trace) -> float:

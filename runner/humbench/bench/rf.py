@@ -22,6 +22,7 @@ _FINE_TRIES = 5
 _START_BELOW_DB = 25.0
 _LARGEST_RISE_DB = 15.0
 _FURTHEST_GUESS_DB = 0.5
+_MOST_REMEMBERED_RISE_DB = 3.0  # the last unit may have had a fault that took more signal
 _LOWEST_SHARE = 0.7  # of the calibration voltage, under 10.5
 _DEAD_V = 0.005
 
@@ -37,6 +38,11 @@ class Rf:
         self._window = Window(0.0, 0.0, 0.0, 0.0)
         self._on = False
         self._levelled: dict[tuple[float, float], float] = {}  # by frequency and attenuation
+        # By frequency, the level less the attenuation that this path needs. `_earlier_db` is the
+        # same for the unit before.
+        self._needs_db: dict[float, float] = {}
+        self._earlier_db: dict[float, float] = {}
+        self._needs_by_path: dict[str, dict[float, float]] = {}
         self._resume_dbm: float | None = None
         self._position: int | None = None
         self._supervisor = supervisor
@@ -44,12 +50,17 @@ class Rf:
     def enter(self, window: Window, first_attenuation_db: float) -> None:
         """Begin on a new path, from a level too low to overdrive the DUT or the detector."""
         self.use(window)
-        self._levelled.clear()
+        self._forget_levels()
         self._resume_dbm = self._window.aim - _START_BELOW_DB
         if self.attenuation_db is None:
             step_db, most_db = self._instruments.attenuator.steps()
             self.attenuation_db = _on_step(first_attenuation_db, step_db, most_db)
             self._restore_attenuator()
+
+    def follow(self, path: str) -> None:
+        """Guess each level from how the last unit's changed with frequency on this path."""
+        if (earlier_db := self._needs_by_path.get(path, {})) is not self._needs_db:
+            self._earlier_db, self._needs_by_path[path] = earlier_db, self._needs_db
 
     def use(self, window: Window) -> None:
         lowest, highest = self._instruments.generator.level_range()
@@ -67,6 +78,8 @@ class Rf:
         self._restore_attenuator()
         generator.stop_am()
         start = self._levelled.get(self._place(hz))
+        if start is None and (need_db := self._remembered_db(hz)) is not None:
+            start = self._make_room(need_db)
         if start is None:
             start = self.dbm if self._resume_dbm is None else self._resume_dbm + self._trend_db(hz)
         if start < self.dbm or not self._on:
@@ -102,12 +115,17 @@ class Rf:
             self.select(None)
         elif role == "generator":
             self._on = False
-            self._levelled.clear()
+            self._forget_levels()
             if self._resume_dbm is not None:
                 self._resume_dbm = min(self.dbm, self._window.aim) - _START_BELOW_DB
 
-    def level_to(self, target_v: float, *, may_stay_low: bool = False) -> float:
-        """Bring the detector to just under this magnitude, and return the signed reading."""
+    def level_to(
+        self, target_v: float, *, may_stay_low: bool = False, roughly: bool = False
+    ) -> float:
+        """Bring the detector to just under this magnitude, and return the signed reading.
+
+        `roughly` leaves a level alone that is about 1 % off: a change upsets the AC coupling.
+        """
         near_tries = 0
         self._set_level(self.dbm)  # the window may have moved below it
         for _ in range(_MOST_STEPS):
@@ -119,10 +137,15 @@ class Rf:
             rise_db = min(decibels((aim_v + self.drop_v) / (volts + self.drop_v)), _LARGEST_RISE_DB)
             wanted = self.dbm + rise_db
             blocked = wanted > window.high and self.dbm >= window.high
-            on_target = abs(volts - aim_v) <= tolerance * target_v and self.dbm >= window.low
+            is_near = abs(volts - aim_v) <= tolerance * target_v
+            if roughly and not (may_stay_low and volts > target_v):
+                is_near |= abs(volts - aim_v) <= _COARSE_TOLERANCE * target_v
+            on_target = is_near and self.dbm >= window.low
             low_enough = blocked and may_stay_low and _LOWEST_SHARE <= volts / target_v <= 1
             if on_target or low_enough:
                 self._resume_dbm = self._levelled[self._place(self.frequency_hz)] = self.dbm
+                hz, attenuation_db = self._place(self.frequency_hz)
+                self._needs_db[hz] = (wanted if on_target else self.dbm) - attenuation_db
                 return reading
             near_tries += abs(rise_db) < 0.2
             floored = self.dbm <= self._instruments.generator.level_range()[0] and rise_db < 0
@@ -153,6 +176,31 @@ class Rf:
     def _place(self, hz: float | None) -> tuple[float, float]:
         return hz or 0.0, self.attenuation_db or 0.0
 
+    def _forget_levels(self) -> None:
+        self._levelled.clear()
+        self._needs_db, self._earlier_db = {}, {}
+
+    def _remembered_db(self, hz: float) -> float | None:
+        """What this DUT needed here before, or else its last need moved as the last unit's did."""
+        last_hz, needs_db, earlier_db = self.frequency_hz, self._needs_db, self._earlier_db
+        if last_hz is None or last_hz not in needs_db or hz == last_hz:
+            return None
+        if hz in needs_db:
+            return needs_db[hz]
+        if hz not in earlier_db or last_hz not in earlier_db:
+            return None
+        rise_db = earlier_db[hz] - earlier_db[last_hz]
+        return needs_db[last_hz] + min(rise_db, _MOST_REMEMBERED_RISE_DB)
+
+    def _make_room(self, need_db: float) -> float:
+        """The level that meets this need. A person turns the attenuator only after a reading."""
+        assert self.attenuation_db is not None
+        window, wanted = self._window, need_db + self.attenuation_db
+        if window.low <= wanted <= window.high or self._instruments.is_manual("attenuator"):
+            return wanted
+        self._attenuate(self._attenuation_for(wanted), wanted)
+        return need_db + self.attenuation_db
+
     def _trend_db(self, hz: float) -> float:
         """How much more the next frequency will need, if the last two were on a slope."""
         last_two = list(islice(reversed(self._levelled.items()), 2))
@@ -174,24 +222,31 @@ class Rf:
 
     def _turn_attenuator(self, wanted: float, volts: float) -> None:
         assert self.attenuation_db is not None
-        window, old_db = self._window, self.attenuation_db
-        step_db, most_db = self._instruments.attenuator.steps()
-        need_more_signal = wanted > window.high
-        change_db = min(window.aim, window.high - step_db / 2) - wanted
-        change_db = min(change_db, -step_db) if need_more_signal else max(change_db, step_db)
-        new_db = _on_step(old_db + change_db, step_db, most_db)
-        if need_more_signal:
+        old_db, new_db = self.attenuation_db, self._attenuation_for(wanted)
+        if wanted > self._window.high:
             # A reset generator or a dead supply also reads as too little signal.
             self._instruments.confirm(set(self._instruments.roles) - set(ROLES))
             self._supervisor.look()
         if new_db == old_db:
             self._widen(wanted, volts)
             return
-        dbm = wanted + new_db - old_db
-        self._set_level(min(dbm, self.dbm))
+        self._attenuate(new_db, wanted)
+        self._set_level(wanted + new_db - old_db)
+
+    def _attenuation_for(self, wanted: float) -> float:
+        """The one that brings this level, which lies outside the window, back to its aim."""
+        assert self.attenuation_db is not None
+        window, (step_db, most_db) = self._window, self._instruments.attenuator.steps()
+        change_db = min(window.aim, window.high - step_db / 2) - wanted
+        change_db = min(change_db, -step_db) if wanted > window.high else max(change_db, step_db)
+        return _on_step(self.attenuation_db + change_db, step_db, most_db)
+
+    def _attenuate(self, new_db: float, wanted: float) -> None:
+        """The generator comes down first, so that the detector never gets both rises at once."""
+        assert self.attenuation_db is not None
+        self._set_level(min(wanted + new_db - self.attenuation_db, self.dbm))
         self._instruments.attenuator.set_attenuation(new_db)
         self.attenuation_db, self.changed_s = new_db, self._instruments.clock.now()
-        self._set_level(dbm)
 
     def _widen(self, wanted: float, volts: float) -> None:
         """The attenuator is at its end."""

@@ -11,7 +11,9 @@ from humbench.plan.wiring import jumper_is_powered
 
 HUM_WINDOW_S = 0.05  # 5 ms/div (8.7.4)
 TONE_WINDOW_S = 0.01  # 1 ms/div (8.3)
+FIRST_LOOK_S = 0.1  # 10 ms/div, which every oscilloscope has
 
+_LOOK_GROWTH = 4  # each look halves the noise
 _TONE_SWEEP_S = 0.0125
 _LEVEL_AND_RANGE_S = 0.28
 _CALIBRATION_S = 1.6
@@ -34,6 +36,19 @@ class Timing:
     @property
     def total_s(self) -> float:
         return self.calibration_s + self.floor_s + self.points_s + self.waiting_s
+
+
+def look_cycles(plan: Plan) -> list[int]:
+    """The line cycles of each look that an adaptive point may take. The last is all it may have."""
+    looks, cycles = [], round(FIRST_LOOK_S * plan.line_hz)
+    while cycles <= plan.averages / 2:
+        looks.append(cycles)
+        cycles *= _LOOK_GROWTH
+    return [*looks, plan.averages]
+
+
+def look_s(plan: Plan, cycles: int) -> float:
+    return cycles / plan.line_hz if cycles < plan.averages else long_record_s(plan)
 
 
 def long_record_s(plan: Plan) -> float:
