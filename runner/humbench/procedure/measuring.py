@@ -1,9 +1,10 @@
 """Taking one measurement: the bench as a method sees it, and what must hold for it to count."""
 
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -16,10 +17,15 @@ from humbench.analysis.tone_check import check_tone
 from humbench.bench import spectrum
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Implausible, Tripped
-from humbench.plan.timing import HUM_WINDOW_S
+from humbench.plan.model import Point
+from humbench.plan.points import limit_for
+from humbench.plan.timing import HUM_WINDOW_S, look_cycles
+from humbench.procedure.carried_steps import ALIKE_DB, CarriedSteps, Likeness
 from humbench.procedure.diagnosis import tone_fault
 from humbench.record.traces import as_stored
+from humbench.results.format2.adaptive import steadied
 from humbench.results.format2.evaluate import through_db
+from humbench.results.format2.records import CheckResult, PointResult
 from humbench.sdk import Measurement, MethodBench
 from humbench.sdk.methods import Readings
 
@@ -39,6 +45,7 @@ class Detector:
     voltage: float  # magnitude, at the higher level
     step_v: float
     step_share: float  # of the carrier
+    steps: CarriedSteps = field(default_factory=CarriedSteps, compare=False)  # those read since
 
     def expected_step_v(self, va: float) -> float:
         return self.step_v + (abs(va) - self.voltage) * self.step_share
@@ -60,6 +67,15 @@ def evaluated(
         raise Implausible(cause) from error
 
 
+@dataclass(frozen=True)
+class _Look:
+    """One try at an adaptive point."""
+
+    point: Point
+    opening: CheckResult
+    cycles: int
+
+
 class BaseMeter(ABC):
     """The `MethodBench` that methods are given, less what needs a detector."""
 
@@ -67,6 +83,35 @@ class BaseMeter(ABC):
         self.line_hz = live.plan.line_hz
         self._live = live
         self._hz = 0.0
+        self._look: _Look | None = None
+        self._is_timed = False  # whether the method has asked how many cycles to take
+
+    @property
+    def cycles(self) -> int:
+        self._is_timed = True
+        return self._look.cycles if self._look else self._live.plan.averages
+
+    def measure_point(
+        self,
+        point: Point,
+        opening: CheckResult,
+        acquire: Callable[[MethodBench], Measurement],
+        evaluate: Callable[[Measurement], PointResult],
+    ) -> tuple[Measurement, PointResult]:
+        """An adaptive point is measured afresh, for longer each time, while it is in doubt."""
+        plan, step = self._live.plan, f"the {point.method} measurement"
+        self._live.rf.follow(point.path)
+        if plan.acquisition != "adaptive":
+            return self.measure(step, point.frequency_hz, acquire, evaluate)
+        try:
+            for cycles in [plan.averages] if limit_for(plan, point) is None else look_cycles(plan):
+                self._look = _Look(point, opening, cycles)
+                measurement, result = self.measure(step, point.frequency_hz, acquire, evaluate)
+                if result.get("stop_reason") != "doubt":
+                    break
+        finally:
+            self._look = None
+        return measurement, result
 
     def measure(
         self,
@@ -81,8 +126,10 @@ class BaseMeter(ABC):
             """None if the power side had to be reconnected meanwhile."""
             live.power.hold()
             live.chamber.hold()
-            doubts = live.supervisor.doubts
+            doubts, self._is_timed = live.supervisor.doubts, False
             measurement = acquire(self)
+            if self._look and self._is_timed:
+                measurement.readings["cycles_asked"] = self._look.cycles
             live.vouch_for(measurement)
             if live.power.has_drifted(times=2) or live.chamber.has_drifted():
                 raise Implausible("The current or the temperature drifted during the measurement.")
@@ -125,21 +172,23 @@ class Meter(BaseMeter):
     def begin(self, *, may_stay_low: bool = False) -> Measurement:
         live = self._live
         live.rf.tune(self._hz)
-        va = live.rf.level_to(self._detector.voltage, may_stay_low=may_stay_low)
+        roughly = live.plan.acquisition != "standard"
+        va = live.rf.level_to(self._detector.voltage, may_stay_low=may_stay_low, roughly=roughly)
         return live.new_measurement(va)
 
     def read_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"] = "vpp_v") -> None:
         self._live.settle()
-        if self._live.scope.gives_traces:
-            self._live.scope.hum(into)
-        else:
-            self._read_screen(into, name)
+        self._take_hum(into, name)
+        seen = steadied(into, self.line_hz)
         if "vref_v" in into.readings or "reference_sweep" in into.traces:
-            self._require_tone(into)
-        self._rule_out_a_dead_chain(into)
+            self._require_tone(seen)
+        if self._was_suddenly_quiet(seen) and self._look:
+            self._take_hum(into, name)  # a look is so short that an overload can cover it
 
     def read_step(self, into: Measurement) -> None:
         """9.9. At the calibration voltage the step must be much as it was at 8.5."""
+        if self._carry_step(into):
+            return
         va, vb = into.readings["va_v"], self._live.rf.read_stepped_down()
         step_v, expected_v = abs(va) - abs(vb), self._detector.expected_step_v(va)
         if va * vb <= 0 or abs(step_v / expected_v - 1) > _STEP_DOUBT:
@@ -149,11 +198,48 @@ class Meter(BaseMeter):
                 "compressing, or a connection is intermittent."
             )
         into.readings.update({"vb_v": vb, "expected_step_v": round(expected_v, 6)})
+        if look := self._look:
+            dut = self._likeness(look, into)
+            self._detector.steps.learn(look.point.path, self._hz, step_v / expected_v, dut)
 
     def read_tone(self, into: Measurement) -> None:
         self._live.settle()
         with self._live.rf.modulated():
-            self._live.scope.reference(into)
+            self._live.scope.reference(into, averaged=not self._is_early)
+
+    @property
+    def _is_early(self) -> bool:
+        """Whether more cycles could still follow. A person reads a screen only once."""
+        look, live = self._look, self._live
+        return bool(look and look.cycles < live.plan.averages and live.scope.gives_traces)
+
+    def _take_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"]) -> None:
+        scope = self._live.scope
+        if not scope.gives_traces:
+            self._read_screen(into, name)
+        elif self._look:
+            into.readings["cycles_asked"] = self.cycles
+            into.traces["hum"] = scope.look(self._look.point, self._look.cycles)
+        else:
+            scope.hum(into)
+
+    def _carry_step(self, into: Measurement) -> bool:
+        """A point that needs all its averages is near its limit, and reads its own."""
+        look, va = self._look, into.readings["va_v"]
+        if not (look and self._is_early and "cycles_asked" in into.readings):
+            return False
+        share = self._detector.steps.share(look.point.path, self._hz, self._likeness(look, into))
+        if share is None:
+            return False
+        expected_v = self._detector.expected_step_v(va)
+        into.readings["vb_v"] = round(va - math.copysign(share * expected_v, va), 6)
+        into.readings["expected_step_v"] = round(expected_v, 6)
+        into.readings["carried_step_doubt_db"] = ALIKE_DB
+        return True
+
+    def _likeness(self, look: _Look, measurement: Measurement) -> Likeness:
+        tilt_db = self._detector.through_db(measurement.readings) - look.opening["through_db"]
+        return Likeness(look.opening["tone_error_db"], tilt_db)
 
     def _read_screen(self, into: Measurement, name: Literal["vpp_v", "vhum_v"]) -> None:
         """One sweep is read too. It shows up a slip of the finger, or hum that averages away."""
@@ -168,22 +254,23 @@ class Meter(BaseMeter):
             self._live.instruments.forget("oscilloscope")
             self._live.logbook.find("asked_again")
 
-    def _rule_out_a_dead_chain(self, measurement: Measurement) -> None:
+    def _was_suddenly_quiet(self, measurement: Measurement) -> bool:
         """A preamplifier that dies reads as no hum, so a sudden quiet is tested with the tone."""
         live = self._live
         if not (sweep := measurement.traces.get("hum_sweep")):
-            return
+            return False
         sweep_v, hum = float(np.ptp(sweep.volts)), measurement.traces["hum"]
         faded = bool(lost_hum_v(hum, sweep, self.line_hz, live.bench.filter))
         if live.plan.acquisition != "standard":
             last_cycle = hum.volts[-cycle_samples(hum, self.line_hz) :]
             faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
-        if faded or sweep_v * _SUDDENLY_QUIET < self._quiet_v:
+        if is_quiet := faded or sweep_v * _SUDDENLY_QUIET < self._quiet_v:
             probe = Measurement(measurement.readings, {"hum_sweep": sweep})
             with live.rf.modulated():
                 live.scope.reference(probe, averaged=False)
             self._require_tone(probe)
         self._quiet_v = sweep_v
+        return is_quiet
 
     def _require_tone(self, measurement: Measurement) -> None:
         bench, readings = self._live.bench, measurement.readings.copy()

@@ -22,6 +22,9 @@ class Readings(TypedDict, total=False):
     va_v: float
     vb_v: float
     expected_step_v: float
+    carried_step_doubt_db: float
+    cycles_asked: int
+    cycles: int
     vpp_v: float
     vhum_v: float
     unaveraged_v: float
@@ -73,6 +76,10 @@ class MethodBench(Protocol):
     @property
     def line_hz(self) -> float: ...
 
+    @property
+    def cycles(self) -> int:
+        """How many line cycles to average: the plan's, or fewer while an adaptive point looks."""
+
     def begin(self, *, may_stay_low: bool = False) -> Measurement:
         """Tune, and level at the calibration voltage, or a little under it if that is allowed."""
 
@@ -80,7 +87,7 @@ class MethodBench(Protocol):
         """The trace `hum`, as the plan's acquisition takes it; from a screen, that reading."""
 
     def read_step(self, into: Measurement) -> None:
-        """`vb_v`, 1 dB down. It comes last."""
+        """`vb_v`, 1 dB down. It comes last. An adaptive point may carry an earlier step over."""
 
     def read_tone(self, into: Measurement) -> None:
         """The trace `reference` of 0.5 % AM at 400 Hz; from a screen, `vref_v`."""

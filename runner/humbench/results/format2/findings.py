@@ -55,8 +55,8 @@ def of_calibration(
         return
     if plan.averages < _LEAST_AVERAGES:
         yield Finding("few_averages", {"averages": plan.averages})
-    if plan.acquisition == "fast" and any("hum" in floor["traces"] for floor in floors):
-        yield Finding("fast")
+    if plan.acquisition != "standard" and any("hum" in floor["traces"] for floor in floors):
+        yield Finding(plan.acquisition)
     if plan.max_floor_db > _WORST_FLOOR_DB:
         yield Finding("loose_floor", {"max_floor_db": plan.max_floor_db})
     if plan.all_currents_a and any(floor["current_a"] is None for floor in floors):

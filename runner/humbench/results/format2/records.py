@@ -14,6 +14,7 @@ from humbench.sdk.events import InstrumentFacts, Place, Safety
 from humbench.sdk.methods import Readings
 
 Value = str | float | bool | None
+StopReason = Literal["certain", "averages", "noise", "no_limit", "doubt"]  # doubt: look again
 
 
 class PointResult(TypedDict):
@@ -39,6 +40,8 @@ class PointResult(TypedDict):
     disturbance: dict[str, float] | None
     above_1khz: NotRequired[dict[str, float] | None]
     plausible_db: list[float | None]  # the least, the most and the uncertainty, for other methods
+    cycles: NotRequired[int]
+    stop_reason: NotRequired[StopReason]
 
 
 class FloorResult(TypedDict):

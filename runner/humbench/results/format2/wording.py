@@ -14,6 +14,9 @@ DEVIATIONS = {
     "few_averages": "9.7: {averages} averages, where the standard asks for at least 64.",
     "fast": "9.7: fast acquisition. The line cycles of one long record were averaged in software, "
     "not sweeps in the oscilloscope.",
+    "adaptive": "9.7, 9.9, 10.7: adaptive acquisition. Line cycles were averaged in software, and "
+    "only until each verdict was certain. Such a point may have had its 1 dB step carried over "
+    "from an earlier reading, and its tone fitted to one sweep.",
     "loose_floor": "8.7: max_floor is {max_floor_db:g} dB, looser than the standard's -75 dB.",
     "harmonic_estimator": "9.10, 10.11: points are judged by the harmonic estimate, not by the "
     "standard's peak-to-peak figure.",
