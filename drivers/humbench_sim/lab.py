@@ -94,7 +94,11 @@ class Lab:
             self.pass_time()
             return self.clock.now()
         if call == "act":
-            return self._person.act(Prompt(**argument))
+            began_s, reading = self.clock.now(), self._person.act(Prompt(**argument))
+            if "supply" in self.instruments and not self.clock.is_real:
+                # The clock jumped, so nobody could have fed its watchdog meanwhile.
+                self.instruments["supply"].busy_until_s += self.clock.now() - began_s
+            return reading
         raise ValueError(f"there is no call {call!r}")
 
     def _build(self, role: str, driver: str, model: str | None) -> Instrument:
