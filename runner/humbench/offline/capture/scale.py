@@ -70,8 +70,8 @@ def _refuse_stray_units(header: Header) -> None:
         raise BadInput("its header says that the values are in dB; export them on a linear scale")
     if stray := _STRAY_UNIT.search(header.settings.text):
         raise BadInput(
-            f"its values have no unit, but its header mentions {stray[0]}; give --scale 1{stray[0]} "
-            "if that is their unit, or --scale 1V"
+            f"its values have no unit, but its header mentions {stray[0]}; "
+            f"give --scale 1{stray[0]} if that is their unit, or --scale 1V"
         )
 
 
