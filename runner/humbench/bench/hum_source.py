@@ -89,6 +89,10 @@ class HumSource:
     def read_period(self) -> float:
         return cast(ScreenOscilloscope, self._instruments["oscilloscope"]).read_period()
 
+    def sweep(self, window_s: float, peak_v: float, samples: int) -> Trace:
+        """One unaveraged sweep on a range that the caller chooses."""
+        return self._take(Sweep("line", window_s, peak_v, 1, samples))
+
     def ranged(self, signal: str, window_s: float = HUM_WINDOW_S) -> Trace:
         """An unaveraged sweep that is settled and fills the screen, from the last range on."""
         # A slow tone passes for drift, and its fit allows for one anyway.

@@ -160,8 +160,29 @@ class Rf:
 
     def read_stepped_down(self) -> float:
         """9.9. The level stays down until the next `tune`."""
-        self._set_level(self.dbm - 1.0)
+        with self.attenuator_held():
+            return self.read_at(self.dbm - 1.0)
+
+    def read_at(self, dbm: float) -> float:
+        self._set_level(dbm)
         return self._instruments.voltmeter.read()
+
+    @property
+    def highest_dbm(self) -> float:
+        return self._window.high
+
+    @contextlib.contextmanager
+    def attenuator_held(self) -> Iterator[bool]:
+        """The generator's own, so that a step down crosses no seam. Says whether it could be held.
+
+        After a fault it is freed by the generator's `prepare`.
+        """
+        hold = getattr(self._instruments.generator, "hold_attenuator", None)
+        if hold:
+            hold(True)
+        yield hold is not None
+        if hold:
+            hold(False)
 
     @contextlib.contextmanager
     def modulated(self, rate_hz: float = REFERENCE_TONE_HZ) -> Iterator[None]:
