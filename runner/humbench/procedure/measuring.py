@@ -27,6 +27,7 @@ from humbench.results.format2.adaptive import steadied
 from humbench.results.format2.evaluate import through_db
 from humbench.results.format2.records import CheckResult, PointResult
 from humbench.sdk import Measurement, MethodBench
+from humbench.sdk.chain import Curve
 from humbench.sdk.methods import Readings
 
 Result = TypeVar("Result")
@@ -45,6 +46,8 @@ class Detector:
     voltage: float  # magnitude, at the higher level
     step_v: float
     step_share: float  # of the carrier
+    curve: Curve | None = None
+    recovery_s: float = 0.0  # how long a preamplifier stays overloaded once the carrier comes on
     steps: CarriedSteps = field(default_factory=CarriedSteps, compare=False)  # those read since
 
     def expected_step_v(self, va: float) -> float:
