@@ -6,7 +6,7 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.line_fit import LINE_TOLERANCE, LineFit, harmonic_numbers
+from humbench.analysis.line_fit import LINE_TOLERANCE, LineFit, fit_line, harmonic_numbers
 from humbench.analysis.signals import Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
@@ -42,6 +42,16 @@ def fold(trace: Trace, nominal_hz: float, declared: Filter | None) -> Folded:
     # Linear interpolation is itself a slight low-pass filter.
     phasors /= np.sinc(numbers * line_hz * trace.interval_s) ** 2
     return Folded(cycle, len(rows), LineFit(line_hz, phasors, _sigma(unlocked, declared)), unlocked)
+
+
+def fold_few(trace: Trace, nominal_hz: float, declared: Filter | None) -> Folded:
+    """A few cycles leave no room between the harmonics for a spectrum, so these are fitted."""
+    fit, trace = fit_line(trace, nominal_hz, declared), signals.thinned(trace, _FOLD_RATE_HZ)
+    points = max(round(1 / (trace.interval_s * nominal_hz)), 4)
+    rows = _rows(trace, fit.line_hz, points)
+    cycle, interval_s = rows.mean(axis=0), 1 / (fit.line_hz * points)
+    unlocked = Trace((rows - cycle).ravel(), interval_s, trace.start_s, trace.peak_v)
+    return Folded(cycle, len(rows), fit, unlocked)
 
 
 def find_line_hz(trace: Trace, nominal_hz: float) -> float | None:

@@ -36,7 +36,10 @@ def read_hum(
 ) -> Hum | None:
     if "hum" not in measurement.traces:
         return None
-    hum = measure_hum(measurement.traces["hum"], line_hz, bench.filter)
+    is_look = "cycles_asked" in readings
+    hum = measure_hum(measurement.traces["hum"], line_hz, bench.filter, is_record=is_look)
+    if is_look:
+        readings["cycles"] = hum.cycles
     readings[name] = hum.peak_to_peak_v
     readings["line_hz"] = hum.line_hz
     return hum

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from humbench.analysis import signals
-from humbench.analysis.cycles import fold
+from humbench.analysis.cycles import fold, fold_few
 from humbench.analysis.harmonics import estimate_harmonics
 from humbench.analysis.line_fit import fit_line
 from humbench.analysis.signals import Phasors, Reals
@@ -43,11 +43,17 @@ class Hum:
         return self.line_hz * np.arange(1, self.phasors.size + 1, dtype=np.float64)
 
 
-def measure_hum(trace: Trace, line_hz: float, declared: Filter | None) -> Hum:
-    """`trace` is a sweep of at least one line cycle, averaged or not, or one long record."""
+def measure_hum(
+    trace: Trace, line_hz: float, declared: Filter | None, *, is_record: bool = False
+) -> Hum:
+    """`trace` is a sweep of at least one line cycle, averaged or not, or one long record.
+
+    `is_record` has its cycles averaged however few they are.
+    """
     averaged, cycles, unlocked = trace, 1, None
-    if signals.duration_s(trace) * line_hz >= LONG_RECORD_CYCLES:
-        folded = fold(trace, line_hz, declared)
+    is_long = signals.duration_s(trace) * line_hz >= LONG_RECORD_CYCLES
+    if is_long or is_record:
+        folded = (fold if is_long else fold_few)(trace, line_hz, declared)
         fit, cycles, unlocked = folded.fit, folded.cycles, folded.unlocked
         averaged = Trace(folded.cycle, unlocked.interval_s, trace.start_s, trace.peak_v)
     else:

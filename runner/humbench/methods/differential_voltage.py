@@ -26,7 +26,9 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
     )
     hum = read_hum(measurement, bench, line_hz, readings, "vhum_v")
     tone = hum and measure_tone(measurement.traces["reference_sweep"], line_hz, bench.filter, hum)
-    if tone:
+    if tone and "reference" not in measurement.traces:  # an adaptive point's early look
+        readings["vref_v"] = 2 * tone.seen_v
+    elif tone:
         screen_v = readings["vref_screen_v"] = float(np.ptp(measurement.traces["reference"].volts))
         # Hum that survives the averaging would swell Vref, and so flatter the DUT.
         least_v, most_v = (2 * tone.seen_v * (1 + side * _VREF_REACH) for side in (-1, 1))

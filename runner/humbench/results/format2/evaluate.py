@@ -22,6 +22,7 @@ from humbench.methods import one_db_delta
 from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import installed_methods
 from humbench.plan.points import limit_for
+from humbench.results.format2 import adaptive
 from humbench.results.format2.pickup import with_pickup
 from humbench.results.format2.records import (
     CalibrationResult,
@@ -54,7 +55,9 @@ def evaluate_point(
 ) -> PointResult:
     method, floor = installed_methods()[point.method], basis.floor
     setup = Setup(plan.line_hz, bench, basis.analyzer_depth)
+    measurement = adaptive.steadied(measurement, plan.line_hz)
     found = _credible(method.analyse, measurement, setup)
+    adaptive.allow_for_a_carried_step(found)
     limit_db = limit_for(plan, point)
     # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
     by_detector = "hum" in method.uses
@@ -84,7 +87,8 @@ def evaluate_point(
             plausible_db=_plausible_db(found, floor),
         )
     )
-    return with_pickup(result, basis.pickup_db if by_detector else None)
+    result = with_pickup(result, basis.pickup_db if by_detector else None)
+    return adaptive.with_stop(result, found, measurement, plan)
 
 
 def evaluate_floor(measurement: Measurement, plan: Plan, bench: Bench) -> FloorResult:
