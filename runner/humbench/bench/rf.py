@@ -22,6 +22,7 @@ _FINE_TRIES = 5
 _START_BELOW_DB = 25.0
 _LARGEST_RISE_DB = 15.0
 _FURTHEST_GUESS_DB = 0.5
+_LARGE_STEP_DB = 6.0
 _MOST_REMEMBERED_RISE_DB = 3.0  # the last unit may have had a fault that took more signal
 _LOWEST_SHARE = 0.7  # of the calibration voltage, under 10.5
 _DEAD_V = 0.005
@@ -33,7 +34,8 @@ class Rf:
         self.frequency_hz: float | None = None
         self.dbm = 0.0
         self.attenuation_db: float | None = None
-        self.changed_s = -math.inf
+        self.recovery_s = 0.0  # how long a large step leaves the preamplifier overloaded
+        self.changed_s = -math.inf  # when the last change was over, that recovery included
         self._instruments, self._logbook = instruments, logbook
         self._window = Window(0.0, 0.0, 0.0, 0.0)
         self._on = False
@@ -89,7 +91,8 @@ class Rf:
         self._set_level(start)
         if not self._on:
             generator.set_output(True)
-            self._on, self.changed_s = True, self._instruments.clock.now()
+            self._on = True
+            self._note_change(is_large=True)
 
     def tune_at(self, hz: float, dbm: float) -> None:
         """For a bench with no detector to level against. The window still caps it."""
@@ -98,7 +101,8 @@ class Rf:
 
     def off(self) -> None:
         if self._on:
-            self._on, self.changed_s = False, self._instruments.clock.now()
+            self._on = False
+            self._note_change(is_large=True)
         switch_off(self._instruments, "generator")
 
     def select(self, position: int | None) -> None:
@@ -239,7 +243,12 @@ class Rf:
         dbm = round(max(min(dbm, self._window.high), lowest), 2)
         self._instruments.generator.set_level(dbm)
         if dbm != self.dbm:
-            self.dbm, self.changed_s = dbm, self._instruments.clock.now()
+            self._note_change(is_large=abs(dbm - self.dbm) > _LARGE_STEP_DB)
+            self.dbm = dbm
+
+    def _note_change(self, *, is_large: bool = False) -> None:
+        over_s = self._instruments.clock.now() + self.recovery_s * is_large
+        self.changed_s = max(self.changed_s, over_s)
 
     def _turn_attenuator(self, wanted: float, volts: float) -> None:
         assert self.attenuation_db is not None
@@ -267,7 +276,8 @@ class Rf:
         assert self.attenuation_db is not None
         self._set_level(min(wanted + new_db - self.attenuation_db, self.dbm))
         self._instruments.attenuator.set_attenuation(new_db)
-        self.attenuation_db, self.changed_s = new_db, self._instruments.clock.now()
+        self.attenuation_db = new_db
+        self._note_change()
 
     def _widen(self, wanted: float, volts: float) -> None:
         """The attenuator is at its end."""
