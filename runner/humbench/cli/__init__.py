@@ -29,6 +29,7 @@ COMMANDS = {
     "index": "add run folders to a database, for find and trend",
     "find": "list runs by serial, model, date, verdict, bench or instrument",
     "trend": "show a model's yield, Cpk and drift",
+    "serve": "run benches, find results and issue reports from a browser",
     "calc": "work the standard's formulas, by hand or from a sheet",
     "analyze": "find the hum in a waveform exported from an oscilloscope",
     "drivers": "list the installed drivers",
