@@ -74,7 +74,7 @@ def _write_bench(source: bytes, resources: Mapping[str, str], out: Path) -> None
         for role, entry in document["instruments"].items():
             if role in resources:
                 document["instruments"][role] = {**entry, "resource": resources[role]}
-        operator = {k: v for k, v in document["simulation"].items() if k == "operator"}
+        operator = {k: v for k, v in document["simulation"].items() if k.startswith("operator")}
         document["simulation"] = {"control": resources["control"], **operator}
         if out.exists() and not decode(out.read_bytes()).startswith(_FIRST_LINE.strip()):
             raise BadInput(f"{out} exists and was not written by this command; name another file")
