@@ -27,7 +27,7 @@ def assert_aborted_safely(rig, shown=1):
 
 
 @posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGTSTP"])
 def test_a_signal(name):
     number = getattr(signal, name)
     with Rig() as rig, start(rig, **LONG) as run:

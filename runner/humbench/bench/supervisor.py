@@ -184,6 +184,8 @@ class Supervisor:
             self.tick()
             return
         until_s = self._clock.now() + seconds
+        if not any(map(self._instruments.is_programmable, ROLES)):
+            step_s = seconds  # there is nothing to look at
         for _ in range(math.ceil(seconds / min(step_s, _POLL_S)) + 1):
             self.tick()
             if (now_s := self._clock.now()) >= until_s - 1e-9:

@@ -20,6 +20,19 @@ class AnotherUnit(BenchFault):
     """The point that was repeated came out otherwise."""
 
 
+def void_what_no_repeat_can_prove(live: LiveBench, results: Results) -> None:
+    """With the load dropped out every point lies at the floor. If the one to be repeated belongs
+    there, it cannot show that, and nobody has read the current since."""
+    earlier, standing = Earlier.of(results), results.ledger.standing
+    if not (earlier and "near_floor" in earlier.entry["flags"]):
+        return
+    quiet = [it for it in earlier.in_doubt if it.current_a and "near_floor" in standing[it].flags]
+    others = [point for point in quiet if point != earlier.point]
+    if others and live.instruments.is_manual("power_analyzer"):
+        reason = "They lie at the floor, and the stop came before the current was read again."
+        void(live, others, "current", reason)
+
+
 @dataclass(frozen=True)
 class Earlier:
     point: Point  # the last that was finished
