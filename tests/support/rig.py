@@ -115,6 +115,7 @@ class Rig(contextlib.ExitStack):
         self.callback(virtual.close)
         self.virtual, self.lab, self.world = virtual, virtual.lab, virtual.lab.world
         attached = {"control": virtual.resources["control"], "operator": operator}
+        attached |= {k: v for k, v in (simulation or {}).items() if k == "operator_time"}
         self.bench = self.write("bench.yaml", bench_text(attached, instruments, **keys))
 
     def write(self, name, text):

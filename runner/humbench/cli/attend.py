@@ -103,7 +103,7 @@ def _attend(
             if not arguments.json:
                 show(console := make_console(), outcome)
                 for event in sorted(attendant.alarms, key=lambda it: it["event"] == "safe_state"):
-                    show_alarm(event, console)
+                    show_alarm(event, console, again=True)
 
         return attendant.finish(outcome.exit_code, last_words)
 

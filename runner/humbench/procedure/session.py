@@ -26,7 +26,7 @@ from humbench.procedure.bring_up import bring_up, idle_outputs, warn_of_gaps, wo
 from humbench.procedure.calibration import calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.progress import Progress
-from humbench.procedure.resuming import Earlier
+from humbench.procedure.resuming import Earlier, void_what_no_repeat_can_prove
 from humbench.procedure.unit import measure_unit
 from humbench.procedure.voiding import voiding
 from humbench.record.layout import DamagedRun, require_run_folder
@@ -179,6 +179,7 @@ def _measure(opened: OpenBench, plan: Plan, recorder: Recorder) -> None:
 
 
 def _calibrate_and_measure(live: LiveBench, results: Results, serial: str | None) -> None:
+    void_what_no_repeat_can_prove(live, results)
     plan, remaining, earlier = live.plan, results.remaining, Earlier.of(results)
     points = [earlier.point, *remaining] if earlier else remaining
     is_resumed = len(results.sessions) > 1
