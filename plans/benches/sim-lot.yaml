@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../../schemas/bench.schema.json
 # The virtual bench with units that differ, for trying `humbench lot`.
 version: 1
-name: Virtual bench
+name: Virtual production bench
 instruments:
   generator: {driver: keysight-mxg}
   oscilloscope: {driver: keysight-infiniivision}
