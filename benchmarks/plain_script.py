@@ -5,7 +5,6 @@ no current and checks no error queue, all of which humbench does.
 """
 
 import math
-import time
 
 import pyvisa
 
@@ -14,7 +13,7 @@ GAIN = 100
 
 
 def measure(resources, frequencies_hz):
-    """Yields each point's hum, and the moment that it was known."""
+    """Yields each point's hum as soon as it is known."""
     manager = pyvisa.ResourceManager("@py")
     ends = {"read_termination": "\n", "write_termination": "\n", "timeout": 20_000}
     generator, scope, meter, attenuator, supply, load = opened = [
@@ -38,7 +37,7 @@ def measure(resources, frequencies_hz):
             vpp = float(scope.query(":MEAS:VPP? CHAN1"))
             generator.query(f":POW {dbm - 1:.2f};*OPC?")  # 9.9
             vb = abs(float(meter.query(":MEAS:VOLT:DC?")))
-            yield 20 * math.log10(vpp / GAIN / (va - vb)) - 19.27, time.perf_counter()  # 9.10
+            yield 20 * math.log10(vpp / GAIN / (va - vb)) - 19.27  # 9.10
     finally:
         load.write(":LOAD OFF")
         supply.write(":OUTP OFF")

@@ -88,7 +88,7 @@ def test_the_smallest_scale_that_holds_the_peak(name, asked_v, peak_v):
 
 @pytest.mark.parametrize(
     ("name", "window_s"),
-    [(KEYSIGHT, 1.1), (TEKTRONIX, 1.09), (RIGOL, 1.2), (SIGLENT, 2.0), (ROHDE, 1.092)],
+    [(KEYSIGHT, 1.09), (TEKTRONIX, 1.09), (RIGOL, 1.2), (SIGLENT, 2.0), (ROHDE, 1.0908)],
 )
 def test_a_long_record_is_the_shortest_that_covers_the_window(name, window_s):
     panel = FAMILIES[name]()
@@ -108,9 +108,9 @@ def test_a_timebase_without_fine_steps_gets_the_next_coarse_one(refuses):
     panel = rf_scopes.keysight()
 
     def coarse(scale):
-        if scale == "0.11" and refuses:
+        if (is_fine := 0.1 < float(scale) < 0.2) and refuses:
             panel.errors.append('-222,"Data out of range"')
-        return scale.replace("0.11", "0.1")
+        return "0.1" if is_fine else scale
 
     panel.stores["TIM:SCAL"] = coarse
     trace = run(KEYSIGHT, panel, RECORD)

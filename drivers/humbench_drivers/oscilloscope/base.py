@@ -14,7 +14,7 @@ from humbench.sdk import (
     Sweep,
     Trace,
 )
-from humbench_drivers.oscilloscope.records import SLACK, Record, step_up, to_trace, two_digits_up
+from humbench_drivers.oscilloscope.records import SLACK, Record, digits_up, step_up, to_trace
 
 OPTIONS = ("channel", "trigger_channel")
 TONE_SCALE_V = 0.5  # a division, for a tone of 1 V peak
@@ -189,7 +189,7 @@ class ScpiOscilloscope(ScpiInstrument, ABC):
         least_s = window_s / 10
         if not math.isclose(step_up(least_s), least_s, rel_tol=SLACK):
             least_s = window_s / self.horizontal_divisions
-        fine = [two_digits_up(least_s)] if self.fine_timebase else []
+        fine = [digits_up(least_s, digits) for digits in (3, 2)] if self.fine_timebase else []
         coarse_s = step_up(least_s)
         choices = [*fine, coarse_s, step_up(1.01 * coarse_s)]
         scale_s = self.set_at_least(self.timebase_header, least_s, choices)

@@ -51,8 +51,9 @@ def step_up(value: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
     return next(each for each in candidates if each >= value * (1 - SLACK))
 
 
-def two_digits_up(value: float) -> float:
-    return step_up(value, tuple(tenths / 10 for tenths in range(10, 100)))
+def digits_up(value: float, digits: int) -> float:
+    exponent = math.floor(math.log10(value)) - digits + 1
+    return float(f"{math.ceil(value * (1 - SLACK) / 10.0**exponent)}e{exponent}")
 
 
 def power_of_two_up(count: int) -> int:

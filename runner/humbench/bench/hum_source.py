@@ -7,7 +7,7 @@ from typing import Literal, cast
 import numpy as np
 
 from humbench.analysis.line_fit import LINE_TOLERANCE
-from humbench.analysis.recovery import without_recovery
+from humbench.analysis.recovery import is_steady, without_recovery
 from humbench.analysis.signals import SCREEN_RATE_HZ, cycle_samples, thinned
 from humbench.bench.instruments import Instruments
 from humbench.bench.retry import Implausible
@@ -29,6 +29,7 @@ _RECORD_RATE_HZ = 18_000
 # A record is averaged in software, where noise makes a few of the converter's steps enough.
 _RECORD_FILLS = (0.15, 0.4)
 _EMPTIEST_RECORD = 0.08
+_PATIENT_LOOKS = 3
 _LEAP = 2.6
 _MOST_RECOVERY_V = 0.5  # a preamplifier that gives more may just have left its rail
 _MOST_ON_A_SCREEN_V = 100.0
@@ -96,13 +97,13 @@ class HumSource:
     def ranged(self, signal: str, window_s: float = HUM_WINDOW_S) -> Trace:
         """An unaveraged sweep that is settled and fills the screen, from the last range on."""
         # A slow tone passes for drift, and its fit allows for one anyway.
-        drift_waits = _MOST_DRIFT_WAITS * (signal == "check")
-        self._waited = False
+        is_unsettled = self._leaves_a_rail if signal == "check" else self._drifts
+        drift_waits, self._waited = 0, False
         for _ in range(_MOST_SWEEPS):
             trace = self._take(Sweep("line", window_s, self._peaks_v[signal]))
             if trace.clipped:
                 self._peaks_v[signal] = 4 * trace.peak_v
-            elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and self._drifts(trace)):
+            elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and is_unsettled(trace)):
                 drift_waits, self._waited = drift_waits + 1, True
                 self._supervisor.pause(min(0.025 * 2**drift_waits, 2.0))
             elif not self._fills_the_screen(trace):
@@ -143,7 +144,8 @@ class HumSource:
             record = self._record(_record_sweep(FIRST_LOOK_S, peak_v))
             hum = without_recovery(record, self._plan.line_hz)
             end = record.volts[-cycle_samples(record, self._plan.line_hz) :]
-            if record.clipped and np.abs(end).max() > _FULLEST * record.peak_v:
+            # What has left the screen by a recovery comes back by itself.
+            if record.clipped and (np.ptp(end) > record.peak_v or tries >= _PATIENT_LOOKS):
                 peak_v = 4 * record.peak_v
             elif (
                 record.clipped or _is_offset(record) or _recovery_v(record, hum) > _MOST_RECOVERY_V
@@ -179,6 +181,13 @@ class HumSource:
         cycle = cycle_samples(trace, self._plan.line_hz)
         drift_v = abs(float(trace.volts[:cycle].mean() - trace.volts[-cycle:].mean()))
         return drift_v > _DRIFT_SHARE * float(np.ptp(trace.volts))
+
+    def _leaves_a_rail(self, trace: Trace) -> bool:
+        """Behind a second coupling an overloaded preamplifier gives a quiet line, then a swing."""
+        span = np.linspace(-1, 1, trace.volts.size)
+        baseline = np.polyval(np.polyfit(span, trace.volts, 2), span)
+        rest = replace(trace, volts=trace.volts - baseline)
+        return np.ptp(baseline) > _MOST_RECOVERY_V or not is_steady(rest, self._plan.line_hz / 2)
 
     def _unclipped(self, sweep: Sweep, acquire: Callable[[Sweep], Trace]) -> Trace:
         for _ in range(_MOST_WIDENINGS):

@@ -79,6 +79,7 @@ class Rf:
         generator = self._instruments.generator
         self._restore_attenuator()
         generator.stop_am()
+        self.hold_attenuator(False)
         start = self._levelled.get(self._place(hz))
         if start is None and (need_db := self._remembered_db(hz)) is not None:
             start = self._make_room(need_db)
@@ -177,16 +178,16 @@ class Rf:
 
     @contextlib.contextmanager
     def attenuator_held(self) -> Iterator[bool]:
-        """The generator's own, so that a step down crosses no seam. Says whether it could be held.
+        """After a fault it is left to `tune` to free it."""
+        yield self.hold_attenuator(True)
+        self.hold_attenuator(False)
 
-        After a fault it is freed by the generator's `prepare`.
-        """
+    def hold_attenuator(self, is_held: bool) -> bool:
+        """The generator's own, so that a step down crosses no seam. Says whether it can be held."""
         hold = getattr(self._instruments.generator, "hold_attenuator", None)
         if hold:
-            hold(True)
-        yield hold is not None
-        if hold:
-            hold(False)
+            hold(is_held)
+        return hold is not None
 
     @contextlib.contextmanager
     def modulated(self, rate_hz: float = REFERENCE_TONE_HZ) -> Iterator[None]:

@@ -22,6 +22,7 @@ _CURRENT_CHANGE_S = 1.1
 _POWER_ON_S = 0.8
 _CHECK_S = 0.7  # before and after each path, temperature or voltage
 _FEWEST_CYCLES = 8
+_SLOW_LINE = 1.01
 _ARRIVED_WITHIN_C = 1.0
 _CHAMBER_C_PER_S = 3 / 60
 
@@ -52,8 +53,8 @@ def look_s(plan: Plan, cycles: int) -> float:
 
 
 def long_record_s(plan: Plan) -> float:
-    """One cycle more than is averaged, since the line may be slow."""
-    return (max(plan.averages, _FEWEST_CYCLES) + 1) / plan.line_hz
+    """A little more than is averaged, since the line may be slow."""
+    return max(plan.averages, _FEWEST_CYCLES) * _SLOW_LINE / plan.line_hz
 
 
 def method_seconds(plan: Plan, method: str) -> float:

@@ -180,6 +180,8 @@ class Meter(BaseMeter):
         return live.new_measurement(va)
 
     def read_hum(self, into: Measurement, name: Literal["vpp_v", "vhum_v"] = "vpp_v") -> None:
+        if name == "vpp_v" and not self._is_early:  # for the step to come, while the level settles
+            self._live.rf.hold_attenuator(True)
         self._live.settle()
         self._take_hum(into, name)
         seen = steadied(into, self.line_hz)
