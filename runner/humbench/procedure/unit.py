@@ -202,9 +202,9 @@ class _Unit:
         earlier, started_s = self._earlier, live.clock.now()
         floor = earlier.floor if earlier else calibration.floors[floor_place(plan, point)]
         basis = calibration.basis(point, floor, self._check["pickup_db"])
-        measurement, result = self._meter.measure(
-            f"the {point.method} measurement",
-            point.frequency_hz,
+        measurement, result = self._meter.measure_point(
+            point,
+            self._check,
             installed_methods()[point.method].acquire,
             partial(evaluate_point, point=point, plan=plan, bench=live.bench, basis=basis),
         )
