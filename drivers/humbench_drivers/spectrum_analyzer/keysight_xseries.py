@@ -1,13 +1,16 @@
 """Keysight X-Series signal analyzers."""
 
+import math
 from typing import TYPE_CHECKING
 
-from humbench.sdk import Driver
-from humbench_drivers.spectrum_analyzer.base import ScpiAnalyzer
+from humbench.sdk import Driver, IqRecord
+from humbench_drivers.spectrum_analyzer.base import IQ_FLAT_SHARE, ScpiAnalyzer
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+_LOADING_A_MODE_S = 30.0
 
 
 class KeysightXSeries(ScpiAnalyzer):
@@ -19,23 +22,43 @@ class KeysightXSeries(ScpiAnalyzer):
     # :CONF:SAN resets the measurement, but not the input.
     leftovers = ("FEED RF", "CORR:SA:GAIN 0", "CORR:CSET:ALL OFF", "CORR:IMP 50", "POW:GAIN OFF")
 
-    _configured = False
-
-    def connect(self) -> str:
-        self._configured = False
-        return super().connect()
-
-    def prepare(self) -> None:
-        if not self._configured:  # it resets the settings that are remembered as sent
-            self.set(":INST:SEL", "SA")
-            self.send(":CONF:SAN")
-            self._configured = True
-        super().prepare()
+    def set_up_sweeps(self) -> None:
+        self._select("SA", ":CONF:SAN")
         self.set(":TRAC1:TYPE", "WRIT")
         self.set(":AVER:TYPE", "RMS")
         self.set(":DET:TRAC", "AVER", watch=True)
         self.set("FORM", "REAL,64", expect=r"REAL,\s*\+?64")
         self.set("FORM:BORD", "SWAP")
+
+    def set_up_iq(self) -> None:
+        self._select("BASIC", ":CONF:WAV")
+        self.offer(":WAV:DIF:FILT:TYPE FLAT", ":WAV:AVER OFF", ":TRIG:WAV:SOUR IMM")
+        self.set("FORM:BORD", "SWAP")
+
+    def set_iq_reference(self, dbm: float) -> None:
+        """In this mode the reference level moves only the display."""
+
+    def take_iq(self, rate_hz: float, samples: int, longest_s: float) -> IqRecord:
+        # Not every firmware answers for its rate, so the record itself is asked.
+        if not self.offer(f":WAV:SRAT {rate_hz:.12g}"):
+            self.send(f":WAV:DIF:BAND {rate_hz * IQ_FLAT_SHARE:.12g}")
+        self.set(":WAV:SWE:TIME", samples / rate_hz, tolerance=2 / rate_hz)
+        self.set("FORM", "REAL,32", expect=r"REAL,\s*\+?32")
+        peak_volts = self.read_pairs(":READ:WAV0?", longest_s)
+        if error := self.next_error():
+            raise self.link.fault(f"did not finish its record: {error!a}", command=":READ:WAV0?")
+        self.set("FORM", "ASC", expect=r"ASC(II)?(,\s*\+?\d+)?")
+        facts = [self.number(each) for each in self.link.query(":FETC:WAV1?").split(",")]
+        if len(facts) < 4 or facts[3] != peak_volts.size:
+            raise self.link.fault(f"sent {peak_volts.size} samples, and describes them as {facts}")
+        return IqRecord(peak_volts / math.sqrt(2), facts[0])
+
+    def _select(self, mode: str, configure: str) -> None:
+        self.offer(f":INST:SEL {mode}", unchecked=True)
+        self.link.query("*OPC?", operation_s=_LOADING_A_MODE_S)
+        self.set(":INST:SEL", mode)
+        self.send(configure)
+        self.clear_leftovers()
 
     def download(self, start_hz: float, step_hz: float) -> "NDArray[np.float64]":
         pairs = self.read_floats(":FETC:SAN1?", "<f8")

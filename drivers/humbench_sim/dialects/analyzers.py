@@ -1,19 +1,24 @@
 """Spectrum analyzers."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
 from humbench_sim.instrument import Instrument, block, command
-from humbench_sim.physics.shapes import Reals
+from humbench_sim.physics.baseband import Capture, iq_volts
+from humbench_sim.physics.shapes import Phasors, Reals
 from humbench_sim.physics.spectrum import spectrum_dbm
-from humbench_sim.settings import Flag, Number, Refusal, Setting, Word, whole
+from humbench_sim.physics.video import forget_the_past
+from humbench_sim.settings import Flag, Number, Refusal, Setting, Word, conflict, whole
 
 _REFERENCE_ERROR = 0.1e-6  # against the generator's
 _RECORD_BANDWIDTHS = 6.0  # an FFT's length, times the resolution
 _PROCESSING_S = 0.05
+_ARMING_S = 0.01
+_MOST_SAMPLES = 4_000_000
 _OUTSIDE_THE_MEASUREMENT = (
     *("mode", "format", "order", "unit", "offset_db", "offset_hz", "trigger"),
     *("feed", "coupling", "external_db", "corrected", "ohms"),
@@ -40,12 +45,46 @@ _SHARED: dict[str, Setting] = {
 
 class _Analyzer(Instrument):
     _swept: tuple[Reals, Callable[[], Reals]] | None = None
+    _recorded: Callable[[], Phasors] | None = None
+
+    def capture(self) -> tuple[float, int] | None:
+        """The sample rate and the number of samples, if it is set to record I/Q."""
 
     @command(":INITiate[:IMMediate]")
-    def sweep(self, _: str) -> None:
+    def start(self, _: str) -> None:
+        self._swept = self._recorded = None
+        if capture := self.capture():
+            self.record(*capture)
+        else:
+            self.sweep()
+
+    def record(self, rate_hz: float, samples: int) -> None:
+        state = self.state
+        if samples > _MOST_SAMPLES:
+            raise conflict()
+        if state["trigger"] != "IMM" or state.get("iq_trigger", "IMM") != "IMM":
+            return
+        self.world.settle()
+        forget_the_past(self.world)
+        capture = Capture(
+            (state["centre"] - state["offset_hz"]) * (1 + _REFERENCE_ERROR),
+            rate_hz,
+            samples,
+            state["attenuation"],
+            self.world.now(),
+            gaussian=state.get("iq_filter") == "GAUS",
+        )
+        self._recorded = functools.cache(lambda: iq_volts(self.world, capture, self.random))
+        self.spend(samples / rate_hz + _ARMING_S)
+
+    def recorded(self) -> Phasors:
+        if self._recorded is None:
+            raise Refusal(-230, "Data corrupt or stale")
+        return self._recorded()
+
+    def sweep(self) -> None:
         state = self.state
         if state["trigger"] != "IMM" or state["gated"]:  # nothing is wired to start it
-            self._swept = None
             return
         hz = state["centre"] + state["span"] * np.linspace(-0.5, 0.5, round(state["points"]))
         resolution_hz = max(state["resolution"], hz[1] - hz[0])
@@ -60,7 +99,7 @@ class _Analyzer(Instrument):
 
     def swept(self) -> tuple[Reals, Reals]:
         if self.state["continuous"]:
-            self.sweep("")
+            self.start("")
         if self._swept is None:
             raise Refusal(-230, "Data corrupt or stale")
         return self._swept[0], self._swept[1]()
@@ -93,7 +132,38 @@ class XSeries(_Analyzer):
         "[:SENSe]:AVERage:TYPE": Word("averaging", "LOG RMS SCALar"),
         ":TRACe[1]:TYPE": Word("trace", "WRITe AVERage"),
         ":FORMat:BORDer": Word("order", "NORMal SWAPped"),
+        "[:SENSe]:WAVeform:SRATe": Number("iq_rate", 12.5e6, 12.5, 31.25e6),
+        "[:SENSe]:WAVeform:SWEep:TIME": Number("iq_time", 0.002, 1e-6, 100),
+        "[:SENSe]:WAVeform:DIF:FILTer:TYPE": Word("iq_filter", "GAUSsian FLATtop"),
+        "[:SENSe]:WAVeform:AVERage[:STATe]": Flag("iq_averaging"),
+        ":TRIGger:WAVeform[:SEQuence]:SOURce": Word("iq_trigger", "IMMediate EXTernal LINE"),
     }
+
+    def capture(self) -> tuple[float, int] | None:
+        rate_hz = self.state["iq_rate"]
+        if self.state["mode"] != "BASIC":
+            return None
+        return rate_hz, round(self.state["iq_time"] * rate_hz) + 1
+
+    @command(":CONFigure:WAVeform")
+    def configure_waveform(self, _: str) -> None:
+        if self.state["mode"] != "BASIC":
+            raise conflict()
+        self.configure("")
+
+    @command(":READ:WAVeform0?")
+    def take_iq(self, _: str) -> str | bytes:
+        """In peak volts."""
+        self.start("")
+        volts = self.recorded() * math.sqrt(2) * 10 ** (-self.state["external_db"] / 20)
+        return self.encode(volts.view(np.float64))
+
+    @command(":FETCh:WAVeform1?")
+    def describe_iq(self, _: str) -> str | bytes:
+        dbm = 10 * np.log10(np.abs(self.recorded()) ** 2 / 50e-3)
+        mean = 10 * np.log10(np.mean(10 ** (dbm / 10)))
+        facts = 1 / self.state["iq_rate"], mean, mean, dbm.size, dbm.max() - mean
+        return self.encode(np.array([*facts, dbm.max(), dbm.min()]))
 
     @command(":CONFigure:SANalyzer")
     def configure(self, _: str) -> None:
@@ -123,4 +193,18 @@ class Fsv(_Analyzer):
         "[:SENSe]:BANDwidth[:RESolution]:TYPE": Word("filter", "NORMal CFILter RRC"),
         ":CALCulate:MATH:STATe": Flag("math"),
         ":SYSTem:DISPlay:UPDate": Flag("display"),
+        ":TRACe:IQ[:STATe]": Flag("iq"),
+        ":TRACe:IQ:SRATe": Number("iq_rate", 32e6, 100, 45e6),
+        ":TRACe:IQ:RLENgth": whole("iq_samples", 691, 1, _MOST_SAMPLES),
+        ":TRACe:IQ:AVERage[:STATe]": Flag("iq_averaging"),
+        ":TRACe:IQ:DATA:FORMat": Word("iq_order", "IQBLock IQPair"),
     }
+
+    def capture(self) -> tuple[float, int] | None:
+        state = self.state
+        return (state["iq_rate"], round(state["iq_samples"])) if state["iq"] else None
+
+    @command(":TRACe:IQ:DATA:MEMory?")
+    def read_iq(self, _: str) -> str | bytes:
+        pairs = self.recorded().view(np.float64).reshape(-1, 2)
+        return self.encode((pairs if self.state["iq_order"] == "IQP" else pairs.T).ravel())

@@ -8,8 +8,8 @@ from humbench_sim.physics import shapes
 from humbench_sim.physics.shapes import Reals
 from humbench_sim.physics.world import DBMV_AT_0_DBM, Detected, World
 
-_NOISE_DBM_PER_HZ = -150.0  # with no input attenuation
-_PHASE_NOISE_DBC_PER_HZ = -118.0
+NOISE_DBM_PER_HZ = -150.0  # with no input attenuation
+PHASE_NOISE_DBC_PER_HZ = -118.0
 _NOISE_AVERAGES = 4
 _MOMENTS = 100
 
@@ -34,6 +34,10 @@ def spectrum_dbm(
     return np.asarray(20 * np.log10(amplitude))
 
 
+def carrier_dbm(world: World, detected: Detected) -> float:
+    return detected.output_dbmv - DBMV_AT_0_DBM - world.simulation.test_point_loss_db
+
+
 def _milliwatts(
     world: World,
     detected: Detected,
@@ -42,10 +46,9 @@ def _milliwatts(
     attenuation_db: float,
     random: np.random.Generator,
 ) -> Reals:
-    dbm = detected.output_dbmv - DBMV_AT_0_DBM - world.simulation.test_point_loss_db
-    carrier_mw, offsets_hz = 10 ** (dbm / 10), np.abs(hz - detected.carrier_hz)
-    noise_mw = 10 ** ((_NOISE_DBM_PER_HZ + attenuation_db) / 10)
-    noise_mw += carrier_mw * 10 ** (_PHASE_NOISE_DBC_PER_HZ / 10)
+    carrier_mw, offsets_hz = 10 ** (carrier_dbm(world, detected) / 10), hz - detected.carrier_hz
+    noise_mw = 10 ** ((NOISE_DBM_PER_HZ + attenuation_db) / 10)
+    noise_mw += carrier_mw * 10 ** (PHASE_NOISE_DBC_PER_HZ / 10)
     scatter = random.gamma(_NOISE_AVERAGES, 1 / _NOISE_AVERAGES, hz.size)
     milliwatts = noise_mw * resolution_hz * scatter
 
@@ -62,11 +65,14 @@ def _milliwatts(
 
 
 def _modulations(world: World, detected: Detected) -> list[tuple[float, float]]:
-    line_hz = detected.line.running_hz(detected.supply_hz)
-    found = [
-        (number * line_hz, float(abs(phasor)))
-        for number, phasor in enumerate(world.modulation(detected), 1)
-    ]
+    """Each sideband's offset, and the depth of the AM that would make it."""
+    line_hz, am = detected.line.running_hz(detected.supply_hz), world.modulation(detected)
+    tones = [(detected.am_hz, detected.am_depth)]
     if other := world.simulation.settings.get("disturbance"):
-        found.append((other["frequency"], shapes.swing(other["level"]) / 2))
-    return [*found, (detected.am_hz, detected.am_depth)]
+        tones.append((other["frequency"], shapes.swing(other["level"]) / 2))
+    found = []
+    for side in (1, -1):
+        depths = np.abs(am + side * 1j * world.phase_modulation(detected))
+        found += [(side * n * line_hz, float(depth)) for n, depth in enumerate(depths, 1)]
+        found += [(side * hz, depth) for hz, depth in tones]
+    return found

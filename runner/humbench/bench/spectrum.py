@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from humbench.analysis import sidebands
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
+from humbench.bench.iq_source import IqSource
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Implausible
 from humbench.sdk import BenchFault, Measurement, ScreenAnalyzer, Spectrum
@@ -14,6 +15,7 @@ _SEARCH_REFERENCE_DBM = 20.0
 _HEADROOM_DB = 3.0
 _LEAST_CARRIER_TO_NOISE_DB = 25.0
 _LEAST_SPAN_SHARE = 0.88
+_FEWEST_CYCLES = 5  # with fewer there is no room between the harmonics to see the noise
 _CREDIBLE_DEPTHS = (0.001, 0.02)
 # 400 Hz is a harmonic of a 50 Hz line, so the depth is then measured half-way to the next one.
 _TONE_ON_50_HZ = 425.0
@@ -53,6 +55,12 @@ def read_sidebands(live: LiveBench, into: Measurement, offsets_hz: Sequence[floa
             "10 MHz reference."
         )
     into.spectrum = spectrum
+
+
+def read_envelope(live: LiveBench, into: Measurement, cycles: int) -> None:
+    live.settle()
+    source = IqSource(live.instruments, live.rf, live.supervisor)
+    source.read(into, max(cycles, _FEWEST_CYCLES) / live.plan.line_hz)
 
 
 def measure_depth(live: LiveBench, va: float) -> Measurement:

@@ -9,12 +9,14 @@ from humbench.parsing.problems import quoted, suggestion
 from humbench.plan.model import Bench, Catalog, Filter, InstrumentEntry, Part, Tolerances
 
 _PARTS = ("combiners", "cable", "post_amplifier", "detector", "filter", "preamp")
+_DETECTOR_CHAIN = {"preamp": "{gain: 100}", "filter": "{corner: 1 kHz, order: 1}"}
 _DRIVER_KEYS = ("channel", "trigger_channel", "serial", "step", "max")
 
 
 def build_bench(root: Entry, source: bytes, catalog: Catalog | None) -> Bench:
     instruments = root["instruments"]
     _check_resources(root)
+    _check_detector_chain(root)
     _check_settings(root)
     if catalog is not None:
         for role, entry in instruments.items():
@@ -82,6 +84,7 @@ def _tolerances(entry: Entry) -> Tolerances:
         detector_linearity_db=entry["detector_linearity"].get(),
         filter_corner=entry["filter_corner"].get(),
         spectrum_analyzer_db=entry["spectrum_analyzer"].get(),
+        iq_linearity_db=entry["iq_linearity"].get(),
     )
 
 
@@ -103,6 +106,15 @@ def _check_resources(root: Entry) -> None:
             resource.reject(problem)
         elif (first := users.setdefault(parse_address(address), role)) != role:
             resource.reject(f"the {first} has this address too; give each role its own")
+
+
+def _check_detector_chain(root: Entry) -> None:
+    for key, example in _DETECTOR_CHAIN.items():
+        if root["instruments"]["oscilloscope"].is_given and root[key].is_omitted:
+            root.report(
+                f"{quoted(key)} is missing, which a bench with an oscilloscope needs; add it, as "
+                f"in `{key}: {example}`"
+            )
 
 
 def _check_settings(root: Entry) -> None:

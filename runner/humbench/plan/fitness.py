@@ -6,7 +6,7 @@ from humbench.parsing.entries import Entry
 from humbench.parsing.units import exact, format_quantity
 from humbench.plan.coverage import band_words
 from humbench.plan.model import Plan
-from humbench.plan.needs import methods_using, required_roles
+from humbench.plan.needs import methods_using, needs_detector, required_roles
 from humbench.plan.wiring import wiring
 
 _REASONS = {
@@ -15,6 +15,7 @@ _REASONS = {
     "chamber": "it has temperatures",
     "spectrum_analyzer": "its method reads sidebands",
 }
+_MOST_IQ_AVERAGES = 1024  # one record holds them all, and the bench waits for it
 # Percent of current to spare, and the clause that asks for it.
 _MARGINS = {"combiners": (50, "7.3.4"), "cable": (50, "7.9.2"), "supply": (30, "7.6.3")}
 
@@ -22,14 +23,19 @@ _MARGINS = {"combiners": (50, "7.3.4"), "cable": (50, "7.9.2"), "supply": (30, "
 def check_fitness(plan: Plan, plan_file: str, bench: Entry) -> None:
     instruments = bench["instruments"]
     roles = required_roles(plan)
+    by_iq = methods_using(plan, "envelope")
     for role in sorted(roles):
         if instruments[role].is_omitted:
-            since = f", since {_REASONS[role]}" if role in _REASONS else ""
+            reason, driver = _REASONS.get(role), "manual"
+            if by_iq and role == "spectrum_analyzer":
+                reason, driver = f"{by_iq[0]} reads its I/Q records", "auto, resource: ADDRESS"
             instruments.report(
-                f"there is no {role}, which {plan_file} needs{since}; "
-                f"add it, as in `{role}: {{driver: manual}}`",
+                f"there is no {role}, which {plan_file} needs{f', since {reason}' * bool(reason)}; "
+                f"add it, as in `{role}: {{driver: {driver}}}`",
                 at_key=True,
             )
+    if by_iq:
+        _check_iq(plan, plan_file, by_iq[0], instruments["spectrum_analyzer"])
     trigger_output = instruments["generator"]["trigger_output"]
     if trigger_output.get() is False and (by_tone := methods_using(plan, "tone")):
         trigger_output.report(
@@ -37,7 +43,8 @@ def check_fitness(plan: Plan, plan_file: str, bench: Entry) -> None:
             "wire the tone to the oscilloscope's trigger, or use one-db-delta"
         )
     parts = {role: instruments[role] for role in roles}
-    parts |= {name: bench[name] for name in ("detector", "post_amplifier")}
+    if needs_detector(plan):
+        parts |= {name: bench[name] for name in ("detector", "post_amplifier")}
     if any(wiring(plan.dut_for(path), path).combiner_ports for path in plan.paths):
         parts |= {name: bench[name] for name in ("combiners", "cable")}
     if any(path.level.output_dbmv is not None for path in plan.paths):
@@ -52,6 +59,20 @@ def check_fitness(plan: Plan, plan_file: str, bench: Entry) -> None:
         if switch["ports"][path.to_port].is_given and plan.dut.ports.get(path.to_port) == "rf"
     ]
     _check_range(switch["frequency_range"], switched, plan_file)
+
+
+def _check_iq(plan: Plan, plan_file: str, method: str, analyzer: Entry) -> None:
+    if analyzer["driver"].get() == "manual":
+        analyzer["driver"].report(
+            f"{plan_file} uses {method}, which needs I/Q records, and a person cannot read those "
+            "from a screen; name the analyzer's driver, or use another method"
+        )
+    elif analyzer.is_given and plan.averages > _MOST_IQ_AVERAGES:
+        analyzer.report(
+            f"{plan_file} asks for {plan.averages} averages, and one I/Q record may hold at most "
+            f"{_MOST_IQ_AVERAGES} line cycles; lower `averages`",
+            at_key=True,
+        )
 
 
 def _check_range(rating: Entry, sweeps: list[tuple[float, ...]], plan_file: str) -> None:

@@ -19,10 +19,23 @@ def methods_using(plan: Plan, use: "Use") -> list[str]:
     return [name for name in plan.methods if name in installed and use in installed[name].uses]
 
 
+def has_analyzer_floor(method: str) -> bool:
+    """Whether it reads nothing but I/Q records, so that the detector's floor is not its own."""
+    installed = installed_methods().get(method)
+    return installed is not None and set(installed.uses) == {"envelope"}
+
+
+def needs_detector(plan: Plan) -> bool:
+    """With it go the attenuator, the voltmeter, the preamplifier and the oscilloscope."""
+    return not (plan.methods and all(map(has_analyzer_floor, plan.methods)))
+
+
 def required_roles(plan: Plan) -> set[str]:
-    roles = {"generator", "oscilloscope", "voltmeter", "attenuator", "supply"}
+    roles = {"generator", "supply"}
+    if needs_detector(plan):
+        roles |= {"oscilloscope", "voltmeter", "attenuator"}
     roles |= {"load", "power_analyzer", "chamber"} - idle_roles(plan)
-    if methods_using(plan, "sidebands"):
+    if methods_using(plan, "sidebands") or methods_using(plan, "envelope"):
         roles.add("spectrum_analyzer")
     return roles
 

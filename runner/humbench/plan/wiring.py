@@ -110,6 +110,8 @@ def jumper_steps(dut: Dut) -> list[str]:
 
 def trigger_steps(bench: Bench) -> list[str]:
     """Where the generator's AM tone goes (8.3). It stays there for the whole run."""
+    if "oscilloscope" not in bench.instruments:
+        return []
     if not bench.trigger_output:
         return ["There is none, since the bench file has trigger_output: false."]
     scope = bench.instruments["oscilloscope"]
@@ -123,6 +125,15 @@ def trigger_steps(bench: Bench) -> list[str]:
         spare = "its last channel, or 1 if it has two" if channel == 2 else "channel 2"
         steps.append(f"On a model without that input, use {spare}.")
     return steps
+
+
+def analyzer_steps() -> list[str]:
+    """For the envelope method. They hold for the whole run."""
+    return [
+        "Connect the RF test point to the spectrum analyzer, through a DC block and a 75 to 50 ohm "
+        "pad. AC at its input would destroy it.",
+        "If you can, join the generator's 10 MHz reference to the analyzer's.",
+    ]
 
 
 def _ports(names: Collection[str], each: str = "") -> str:

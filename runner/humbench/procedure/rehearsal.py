@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ
+from humbench.bench.iq_source import BANDWIDTH_HZ, HIGHEST_REFERENCE_DBM, LOOK
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Bench
 from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S
@@ -18,6 +19,7 @@ _OTHER_TONES = ((0.05, 10.0), (0.05, 5000.0))  # depth and rate
 _AVERAGES = 4
 _LONG_RECORD = Sweep("line", 1.09, 0.5, 1, 27_250)
 _SPECTRA = ((20e3, 100.0, 20.0), (2400.0, 3.0, 0.0))  # span, resolution and reference level
+_IQ_RECORD_S = 1.1
 _LOWEST_AC_COUPLED_HZ = 10e6
 _INSIDE_THE_BAND = 0.99  # so that the span fits
 _SUPPLIES = tuple(itertools.product((60.0, 90.0), (60.0, 50.0), (2.0, 5.0)))  # V, Hz and A
@@ -91,7 +93,7 @@ class Rehearsal:
             yield "Its trigger lead was not tried: humbench could not start the generator's tone."
         _take(scope, hum)
 
-    def _spectrum_analyzer(self, analyzer: Any) -> None:
+    def _spectrum_analyzer(self, analyzer: Any) -> Iterator[str]:
         carriers_hz = _CARRIERS_HZ
         if band := self._bench.instruments["spectrum_analyzer"].frequency_range_hz:
             carriers_hz = (min(max(band[0], _CARRIERS_HZ[0]), band[1]), _INSIDE_THE_BAND * band[1])
@@ -104,6 +106,22 @@ class Rehearsal:
                     analyzer.sweep(hz, *spectrum)
                 else:
                     analyzer.read_level(hz, 0.0)
+        if hasattr(analyzer, "record_iq"):
+            yield from self._iq_records(analyzer, hz)
+        elif "oscilloscope" not in self._bench.instruments:
+            yield "Its driver gives no I/Q records, which the envelope method needs."
+
+    def _iq_records(self, analyzer: Any, hz: float) -> Iterator[str]:
+        """A model may lack the mode, which is a fault only where there is no other way."""
+        try:
+            for bandwidth_hz, duration_s in (LOOK, (BANDWIDTH_HZ, _IQ_RECORD_S)):
+                analyzer.record_iq(hz, bandwidth_hz, duration_s, HIGHEST_REFERENCE_DBM)
+        except InstrumentFault as fault:
+            if "oscilloscope" not in self._bench.instruments:
+                raise
+            analyzer.connect()
+            analyzer.prepare()
+            yield f"It gives no I/Q record, so it cannot run the envelope method: {fault.problem}."
 
     def _voltmeter(self, voltmeter: Any) -> None:
         voltmeter.read()

@@ -1,6 +1,7 @@
 """What each role must do with its own quantities."""
 
 import math
+from typing import Any
 from unittest import SkipTest
 
 from humbench.sdk.conformance.setting_checks import (
@@ -68,6 +69,27 @@ def gives_a_spectrum_round_the_carrier(subject: Subject) -> None:
     expect(spectrum.step_hz <= spectrum.resolution_hz / 2.999, "the points are too far apart")
     expect(-300 < spectrum.dbm.min() <= spectrum.dbm.max() < 40, "the levels are not dBm")
     analyzer.confirm()
+    if hasattr(analyzer, "record_iq"):
+        _gives_fresh_iq_records(analyzer)
+
+
+def _gives_fresh_iq_records(analyzer: Any) -> None:
+    """Between two sweeps, since a plan may mix them."""
+    earlier = None
+    for bandwidth_hz, duration_s in ((100e3, 0.01), (5e3, 0.2), (5e3, 0.2)):
+        record = analyzer.record_iq(CARRIER_HZ, bandwidth_hz, duration_s, 0.0)
+        volts, taken_s = record.volts, (record.volts.size + 1) * record.interval_s
+        expect(volts.ndim == 1 and volts.dtype.kind == "c", "I/Q samples must be complex")
+        expect(0 < record.interval_s * bandwidth_hz <= 1, "the I/Q samples are too far apart")
+        expect(
+            1 <= taken_s / duration_s <= 10, f"{duration_s:g} s of I/Q was due, not {taken_s:g} s"
+        )
+        expect(0 < abs(volts).max() < 1, "the I/Q samples are not volts")
+        expect(volts.tobytes() != earlier, "it sent the last I/Q record again")
+        earlier = volts.tobytes()
+        analyzer.confirm()
+    expect_refusal(analyzer.record_iq, CARRIER_HZ, 5e3, math.nan, 0.0)
+    analyzer.sweep(CARRIER_HZ, 1000.0, 10.0, 0.0)
 
 
 def reads_volts(subject: Subject) -> None:

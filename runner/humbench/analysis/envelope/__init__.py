@@ -1,0 +1,1 @@
+"""From a signal analyzer's I/Q record to the hum in it."""
