@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from humbench.plan.model import Bench, Plan, Point
-from humbench.plan.needs import installed_methods, methods_using
+from humbench.plan.needs import installed_methods, methods_using, needs_detector
 from humbench.plan.points import cablings
 from humbench.plan.wiring import jumper_is_powered
 
@@ -16,6 +16,7 @@ FIRST_LOOK_S = 0.1  # 10 ms/div, which every oscilloscope has
 _LOOK_GROWTH = 4  # each look halves the noise
 _TONE_SWEEP_S = 0.0125
 _LEVEL_AND_RANGE_S = 0.28
+_FIND_THE_CARRIER_S = 0.1
 _CALIBRATION_S = 1.6
 _SPECTRUM_S = 2.3
 _CURRENT_CHANGE_S = 1.1
@@ -64,8 +65,10 @@ def method_seconds(plan: Plan, method: str) -> float:
         "hum": first_look_s if plan.acquisition == "adaptive" else _hum_seconds(plan),
         "tone": _reference_seconds(plan),
         "sidebands": _SPECTRUM_S,
+        "envelope": FIRST_LOOK_S if plan.acquisition == "adaptive" else long_record_s(plan),
     }
-    return _LEVEL_AND_RANGE_S + sum(seconds[use] for use in installed_methods()[method].uses)
+    start_s = _LEVEL_AND_RANGE_S if needs_detector(plan) else _FIND_THE_CARRIER_S
+    return start_s + sum(seconds[use] for use in installed_methods()[method].uses)
 
 
 def floor_place(plan: Plan, point: Point) -> tuple[float | None, float]:
@@ -99,9 +102,13 @@ def waiting_seconds(
 def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
     if not points:
         return Timing(0.0, 0.0, 0.0, 0.0)
-    spectrum_s = _SPECTRUM_S if "spectrum_analyzer" in bench.instruments else 0.0
+    by_detector = needs_detector(plan)
+    spectrum_s = _SPECTRUM_S * (by_detector and "spectrum_analyzer" in bench.instruments)
     places = floor_places(plan, points)
-    floor_s = len(places) * (_LEVEL_AND_RANGE_S + _hum_seconds(plan)) + _POWER_ON_S
+    each_s = (_LEVEL_AND_RANGE_S + _hum_seconds(plan)) * by_detector
+    if methods_using(plan, "envelope"):
+        each_s += _FIND_THE_CARRIER_S + long_record_s(plan)
+    floor_s = len(places) * each_s + _POWER_ON_S
     floor_s += _CURRENT_CHANGE_S * len({amps for amps, _ in places if amps})
     if methods_using(plan, "tone"):
         floor_s += spectrum_s * len({hz for _, hz in places})
@@ -118,7 +125,7 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
         points_s += 2 * _CHECK_S * (repowered or moved)
         points_s += _CURRENT_CHANGE_S if reloaded else 0.0
         waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
-    calibration_s = _CALIBRATION_S + _reference_seconds(plan) + spectrum_s
+    calibration_s = _CALIBRATION_S + _reference_seconds(plan) * by_detector + spectrum_s
     return Timing(calibration_s, floor_s, points_s, waiting_s)
 
 

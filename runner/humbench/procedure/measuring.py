@@ -160,6 +160,9 @@ class BaseMeter(ABC):
     def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
         spectrum.read_sidebands(self._live, into, offsets_hz)
 
+    def read_envelope(self, into: Measurement) -> None:
+        spectrum.read_envelope(self._live, into, self.cycles)
+
 
 class Meter(BaseMeter):
     """With a detector."""
