@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from humbench.analysis.recovery import without_recovery
 from humbench.analysis.waveform import measure_hum
 from humbench.record.traces import load_measurement
 from humbench.report.charts.plots import PointPlot, TracePlot
@@ -62,8 +63,10 @@ def _waveform(run: StoredRun, point: Point) -> TracePlot | None:
     if "hum" not in point["traces"]:
         return None
     trace = run.trace(point["traces"]["hum"])
+    if is_look := "stop_reason" in point:
+        trace = without_recovery(trace, run.plan.line_hz)
     try:
-        hum = measure_hum(trace, run.plan.line_hz, run.bench.filter)
+        hum = measure_hum(trace, run.plan.line_hz, run.bench.filter, is_record=is_look)
     except ValueError:  # a plug-in's method may keep a trace that ours could not use
         return None
     volts = hum.averaged.volts
