@@ -51,15 +51,19 @@ def main():
     parser.add_argument("--runs", type=Path, nargs="+", help="damage copies of these runs instead")
     arguments = parser.parse_args()
     files = sorted(arguments.captures.iterdir()) if arguments.captures else []
+    scratch = tempfile.TemporaryDirectory()
+    runs = arguments.runs or fuzzing.stored_runs() + fuzzing.fresh_runs(Path(scratch.name)) * 10
     cases = {
         "capture": functools.partial(
             fuzzing.capture_case, originals=[file.read_bytes() for file in files]
         ),
         "sheet": fuzzing.sheet_case,
-        "run": functools.partial(fuzzing.run_case, originals=arguments.runs),
+        "run": functools.partial(fuzzing.run_case, originals=runs),
     }
     seeds = range(arguments.first, arguments.first + arguments.cases)
-    return int(sum(campaign(name, cases[name], seeds) for name in arguments.readers or cases) > 0)
+    with scratch:
+        found = sum(campaign(name, cases[name], seeds) for name in arguments.readers or cases)
+    return int(found > 0)
 
 
 if __name__ == "__main__":

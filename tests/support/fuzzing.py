@@ -19,7 +19,10 @@ from openpyxl import Workbook
 
 from humbench import api
 from humbench.cli import main
+from humbench.plan.files import read_bench
+from humbench.sdk import BenchFault
 from support import native_files
+from support.rig import bench_text, plan_text
 
 TESTS = Path(__file__).resolve().parent.parent
 WORDS = [
@@ -214,10 +217,25 @@ def stored_runs():
     return sorted(path.parent for path in TESTS.glob("stored_runs/*/journal.jsonl"))
 
 
-def run_case(seed, folder, originals=None):
-    """Gives 0 if the run still verifies, 1 if it does not, and 2 if `verify` refuses it."""
-    rng = random.Random(seed)
-    run = shutil.copytree(rng.choice(originals or stored_runs()), folder / f"run-{seed}")
+def fresh_runs(folder):
+    """Runs of the newest format: one that is whole, and one that stopped and can be resumed."""
+    (folder / "bench.yaml").write_text(bench_text({"seed": 1}), "utf-8")
+    frequencies = ["5 MHz", "50 MHz"]
+    (folder / "plan.yaml").write_text(plan_text(frequencies=frequencies, averages=4), "utf-8")
+
+    def stop_at_a_point(event):
+        if event["event"] == "point":
+            raise BenchFault("The fuse blew.")
+
+    return [
+        api.run(
+            folder / "plan.yaml", folder / "bench.yaml", out=folder / name, on_event=hear
+        ).folder
+        for name, hear in (("whole", None), ("stopped", stop_at_a_point))
+    ]
+
+
+def _damage_a_run(run, rng):
     others = sorted(path for path in run.rglob("*") if path.is_file())
     path = rng.choice(
         [run / "journal.jsonl"] * 4 + [*sorted(run.glob("*t.json")), rng.choice(others)]
@@ -229,16 +247,25 @@ def run_case(seed, folder, originals=None):
         path.write_bytes(_forged_journal(data, rng))
     else:
         path.write_bytes(damaged(data, rng))
-    if path.name == "journal.jsonl" and rng.random() < 0.5:  # as a killed run is left
-        for name in ("manifest.json", "result.json"):
-            (run / name).unlink(missing_ok=True)
+    if path.name == "journal.jsonl" and rng.random() < 0.7:  # as a killed run is left
+        (run / "manifest.json").unlink(missing_ok=True)
 
+
+def run_case(seed, folder, originals=None):
+    """Gives 0 if the run can still be opened, and 2 if it is refused."""
+    rng = random.Random(seed)
+    run = shutil.copytree(rng.choice(originals or stored_runs()), folder / f"run-{seed}")
+    bench = read_bench(run / "bench.yaml")
+    is_virtual = bench.simulation is not None and "control" not in bench.simulation
+    is_virtual &= not any(each.resource for each in bench.instruments.values())
+    _damage_a_run(run, rng)
+    report = folder / f"report-{seed}.{rng.choice(['csv', 'xml'] * 9 + ['xlsx', 'html'])}"
+    code, _ = command("report", run, "--out", report)
+    assert code in (0, 2)
+    assert command("verify", run)[0] in (0, 1, 2)
     with contextlib.suppress(api.BadInput):
-        api.open_run(run)
-    with contextlib.suppress(api.BadInput):
-        api.report(run, out=folder / f"report.{rng.choice(['csv', 'xml'] * 4 + ['xlsx', 'html'])}")
-    with contextlib.suppress(api.BadInput):
-        api.verify(run)
-    code, _ = command("verify", run)
-    assert code in (0, 1, 2)
+        api.index(run, db=folder / "index.db")
+    if is_virtual and rng.random() < 0.3:
+        with contextlib.suppress(api.BadInput):
+            api.resume(run)
     return code

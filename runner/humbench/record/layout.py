@@ -1,8 +1,10 @@
 """The names in a run folder, and reading them without being led outside it."""
 
+import contextlib
 import os
 import re
 import stat
+from collections.abc import Iterator
 from pathlib import Path
 
 from humbench.errors import BadInput
@@ -27,6 +29,15 @@ _NUMBERED = re.compile(rf"{TRACES}/[0-9]{{6,9}}\.npy|{EXCHANGES}/[0-9]{{1,6}}\.j
 
 class DamagedRun(BadInput):
     """A run folder is not as a run left it."""
+
+
+@contextlib.contextmanager
+def distrusting_the_journal() -> Iterator[None]:
+    """Its chain shows accidents, but a program that rewrote it may have left any value there."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise DamagedRun(f"{JOURNAL} holds a value that makes no sense ({error!r})") from error
 
 
 def changed_by_git(name: str) -> DamagedRun:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from humbench.plan.model import Bench, Plan
 from humbench.record.journal import Line
-from humbench.record.layout import JOURNAL, DamagedRun
+from humbench.record.layout import JOURNAL, DamagedRun, distrusting_the_journal
 from humbench.results.format2 import replay as format2
 from humbench.results.format2.resolved import resolved, revived
 from humbench.results.result_file import Replayed, Result
@@ -61,6 +61,8 @@ def replay(folder: Path, records: Iterable[Line], *, recompute: bool = False) ->
         )
     if results is None:
         raise DamagedRun(f"{JOURNAL} has no first record")
+    with distrusting_the_journal():
+        results.summary()  # some values are first looked at there
     return results
 
 

@@ -69,7 +69,7 @@ def of_sessions(sessions: Sequence[Line], bench: Bench) -> Iterator[Finding]:
     for before, session in zip([None, *sessions], sessions, strict=False):
         if before:
             stop = before["stop"]
-            reason = stop["reason"].splitlines()[0] if stop else "it ended without a record"
+            reason = stop["reason"].partition("\n")[0] if stop else "it ended without a record"
             yield Finding("resumed", {"reason": reason, "at": session["started"]})
         for role, instrument in session["instruments"].items():
             if (due := instrument["calibration_due"]) and due < session["started"][:10]:
