@@ -40,7 +40,8 @@ def type_in(monkeypatch):
 
 @pytest.mark.parametrize("bench", ["sim", str(PLANS / "benches" / "lab.yaml")], ids=["sim", "lab"])
 def test_every_shipped_file_validates(bench, capsys):
-    files = [str(PLANS / "*.yaml"), str(PLANS / "benches" / "*.yaml")]
+    plans = [str(it) for it in PLANS.glob("*.yaml") if it.stem != "envelope"]  # needs an analyzer
+    files = [*plans, str(PLANS / "benches" / "*.yaml")]
     assert main(["validate", *files, "--bench", bench]) == 0
     assert "demo.yaml: ok (plan, 12 points)" in capsys.readouterr().out
 
