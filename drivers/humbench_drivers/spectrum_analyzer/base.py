@@ -206,8 +206,11 @@ class ScpiAnalyzer(ScpiInstrument, ABC):
         if not 0 < milliwatts < 10 ** (_CREDIBLE_DBM[1] / 10):
             raise self.link.fault("sent a record that is not I and Q in volts")
         if (dbm := 10 * math.log10(milliwatts)) > reference_dbm:
-            raise self.link.fault(
-                f"shows {dbm:.1f} dBm with its reference level at {reference_dbm:g} dBm", Overload
+            # Not through the link, which would close: this is how the runner finds its range.
+            raise Overload(
+                f"shows {dbm:.1f} dBm with its reference level at {reference_dbm:g} dBm",
+                role=self.connection.role,
+                address=self.connection.resource,
             )
 
     def _check(self, dbm: "NDArray[np.float64]", points: int, reference_dbm: float) -> None:

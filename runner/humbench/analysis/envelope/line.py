@@ -21,7 +21,9 @@ _SEARCH_PADDING = 8
 # exceed together.
 _COUNTS_ABOVE = 6.0
 _FOUND_ABOVE = 28.0
-_HIGH_HARMONIC_WEIGHT = 0.3  # any lone tone is a high harmonic of some line in the band
+# Any stray tone is a high harmonic of some line in the band, so alone it shows no line.
+_LOW_HARMONICS = 3
+_HIGH_HARMONIC_WEIGHT = 0.3
 _MOST_REFINEMENTS = 6
 _SETTLED_CYCLES = 1e-4  # over the record
 _BURST_S = 0.003
@@ -104,10 +106,11 @@ def _find_line_hz(trace: Trace, counted: int, bands: Sequence[Band]) -> float | 
     trials = np.concatenate([np.arange(low, high, hz[1] / counted) for low, high in bands])
     power = np.interp(np.outer(trials, numbers), hz, (amplitudes / sigma) ** 2)
     excess = np.maximum(power - _COUNTS_ABOVE, 0)
+    is_line = excess.sum(axis=1) - excess[:, _LOW_HARMONICS:].max(axis=1) > _FOUND_ABOVE
     # By their logarithms, several harmonics outweigh one stray tone that is stronger.
-    weights = np.where(numbers <= 2, 1.0, _HIGH_HARMONIC_WEIGHT)
-    best = int(np.argmax(np.log1p(excess / _COUNTS_ABOVE) @ weights))
-    return float(trials[best]) if excess[best].sum() > _FOUND_ABOVE else None
+    weights = np.where(numbers <= _LOW_HARMONICS, 1.0, _HIGH_HARMONIC_WEIGHT)
+    best = int(np.argmax(np.log1p(excess / _COUNTS_ABOVE) @ weights * is_line))
+    return float(trials[best]) if is_line[best] else None
 
 
 def _fit(trace: Trace, line_hz: float, counted: int, *, refine: bool) -> Fit:
