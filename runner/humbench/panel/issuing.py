@@ -104,7 +104,7 @@ class Issuer:
         fields = [field for fields in SECTIONS.values() for field in fields]
         if lacking := [it for it in fields if it.is_required and not form.get(it.key, "").strip()]:
             raise BadInput("\n".join(f"Fill in: {it.hint}" for it in lacking))
-        details: dict[str, object] = {key: form.get(key, "").replace("\r", "") for key in _KEYS}
+        details: dict[str, object] = {key: form.get(key, "") for key in _KEYS}
         if form.get("logo"):
             details["logo"] = str(self._folders.path(form["logo"]))
         if form.get("details"):

@@ -98,7 +98,7 @@ async def form_of(request: Request) -> Form:
     fields = dict(parse_qsl(text.decode(errors="replace")))
     if any("\0" in value for value in fields.values()):
         raise BadInput("The form holds a character that is not text.")
-    return fields
+    return {key: value.replace("\r\n", "\n") for key, value in fields.items()}
 
 
 def slow(page: Callable[[Form], Response]) -> Callable[[Request], Awaitable[Response]]:
