@@ -6,6 +6,7 @@ from typing import TypeVar, cast
 
 from humbench.bench.chamber import ChamberControl
 from humbench.bench.hum_source import HumSource
+from humbench.bench.iq_source import IqSource
 from humbench.bench.opening import OpenBench
 from humbench.bench.power import Power
 from humbench.bench.retry import Final, Retrier
@@ -32,6 +33,7 @@ class LiveBench:
         self.chamber = ChamberControl(plan, instruments, supervisor, self.wait)
         self.rf = Rf(instruments, logbook, supervisor)
         self.scope = HumSource(plan, instruments, supervisor)
+        self.iq = IqSource(instruments, self.rf, supervisor)
         self._retrier = Retrier(instruments, logbook, RF_ROLES, self.rf.restore, supervisor.pause)
 
     def attempt(self, step: str, action: Callable[[], Value]) -> Value:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from humbench.analysis import sidebands
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
-from humbench.bench.iq_source import IqSource
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Implausible
 from humbench.sdk import BenchFault, Measurement, ScreenAnalyzer, Spectrum
@@ -59,8 +58,7 @@ def read_sidebands(live: LiveBench, into: Measurement, offsets_hz: Sequence[floa
 
 def read_envelope(live: LiveBench, into: Measurement, cycles: int) -> None:
     live.settle()
-    source = IqSource(live.instruments, live.rf, live.supervisor)
-    source.read(into, max(cycles, _FEWEST_CYCLES) / live.plan.line_hz)
+    live.iq.read(into, max(cycles, _FEWEST_CYCLES) / live.plan.line_hz)
 
 
 def measure_depth(live: LiveBench, va: float) -> Measurement:

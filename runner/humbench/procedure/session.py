@@ -23,7 +23,7 @@ from humbench.plan.needs import installed_methods
 from humbench.plan.timing import estimate, floor_places
 from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, warn_of_gaps, working_roles
-from humbench.procedure.calibration import calibrate
+from humbench.procedure.chains import calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.progress import Progress
 from humbench.procedure.resuming import Earlier, void_what_no_repeat_can_prove

@@ -12,11 +12,10 @@ from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
 from humbench.plan.model import Point
 from humbench.plan.needs import installed_methods
-from humbench.plan.timing import cabling_numbers, floor_place, method_seconds, waiting_seconds
-from humbench.procedure.calibration import Calibration
-from humbench.procedure.checks import Checker, CheckFailed, When, jumper_is_in
+from humbench.plan.timing import cabling_numbers, method_seconds, waiting_seconds
+from humbench.procedure.chains import Chain
+from humbench.procedure.checks import CheckFailed, When, jumper_is_in
 from humbench.procedure.fixtures import Fixtures, middle_frequency
-from humbench.procedure.measuring import Meter
 from humbench.procedure.progress import Progress
 from humbench.procedure.resuming import Earlier
 from humbench.procedure.voiding import void, voiding
@@ -35,7 +34,7 @@ def measure_unit(
     live: LiveBench,
     fixtures: Fixtures,
     progress: Progress,
-    calibration: Calibration,
+    calibration: Chain,
     points: Sequence[Point],
     earlier: Earlier | None = None,
     is_enough: Callable[[], bool] = lambda: False,
@@ -55,15 +54,13 @@ class _Unit:
         live: LiveBench,
         fixtures: Fixtures,
         progress: Progress,
-        calibration: Calibration,
+        calibration: Chain,
         earlier: Earlier | None,
         is_enough: Callable[[], bool],
     ) -> None:
         self._live, self._fixtures, self._progress = live, fixtures, progress
         self._calibration, self._earlier, self._is_enough = calibration, earlier, is_enough
-        detector, noise_v = calibration.detector, calibration.noise_v
-        self._meter = Meter(live, detector, calibration.am_depth, noise_v)
-        self._checker = Checker(live, detector, noise_v)
+        self._meter, self._checker = calibration.meter(live), calibration.checker(live)
         self._cablings = cabling_numbers(live.plan, live.bench)
         self._at: Point | None = None  # where the bench stands; None if it must be cabled anew
         self._warmed_a: float | None = None
@@ -159,7 +156,7 @@ class _Unit:
     def _open(self, point: Point) -> None:
         """The pickup comes first, since the carrier is still off."""
         path, pickup = self._live.plan.path(point.path), self._checker.read_pickup()
-        self._fixtures.set_level(path, middle_frequency(path), self._calibration.detector.voltage)
+        self._calibration.set_level(self._fixtures, path)
         self._check = self._checked("opening", point, pickup)
         fixture = self._calibration.fixtures[point.path]
         self._is_the_dut = not fixture.is_like_the_jumper(self._check["through_db"])
@@ -200,7 +197,7 @@ class _Unit:
         live, plan, calibration = self._live, self._live.plan, self._calibration
         assert self._check
         earlier, started_s = self._earlier, live.clock.now()
-        floor = earlier.floor if earlier else calibration.floors[floor_place(plan, point)]
+        floor = earlier.floor if earlier else calibration.floor(plan, point)
         basis = calibration.basis(point, floor, self._check["pickup_db"])
         measurement, result = self._meter.measure_point(
             point,
@@ -238,7 +235,7 @@ class _Unit:
         jumper_db = calibration.jumper_db.get(point.frequency_hz)
         fixture, through_db = (
             calibration.fixtures[point.path],
-            calibration.detector.through_db(readings),
+            calibration.through_db(readings),
         )
         return jumper_db is not None and not fixture.is_like_the_jumper(through_db, jumper_db)
 

@@ -95,6 +95,9 @@ class MethodBench(Protocol):
     def read_sidebands(self, into: Measurement, offsets_hz: Sequence[float]) -> None:
         """`spectrum`; from a screen, `carrier_dbm` and `sidebands_dbm` at these offsets."""
 
+    def read_envelope(self, into: Measurement) -> None:
+        """The traces `envelope`, in volts, and `phase`, in radians, of an I/Q record."""
+
 
 @dataclass(frozen=True)
 class Setup:

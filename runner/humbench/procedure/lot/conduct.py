@@ -18,7 +18,7 @@ from humbench.plan.points import expand
 from humbench.plan.timing import estimate, floor_places
 from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, warn_of_gaps, working_roles
-from humbench.procedure.calibration import Calibration, calibrate
+from humbench.procedure.chains import Chain, calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.lot.sealer import Sealer
 from humbench.procedure.lot.serials import SerialQuestion
@@ -117,7 +117,7 @@ class _Lot:
         self._sealer = Sealer(session, self._logbook)
         self._tally = Tally()
         self._units: list[Unit] = []
-        self._calibration: Calibration | None = None
+        self._calibration: Chain | None = None
         self._recorder: Recorder | None = None  # of the unit under test
         self._unit_lock = contextlib.ExitStack()
 
@@ -168,7 +168,7 @@ class _Lot:
             while serial := self._fixtures.next_unit(path, SerialQuestion(self._tally.verdict)):
                 self._test(serial, self._valid_calibration())
 
-    def _valid_calibration(self) -> Calibration:
+    def _valid_calibration(self) -> Chain:
         live, plan = self._live, self._plan
         if self._calibration and live.clock.now() < self._calibration.expires_s:
             return self._calibration
@@ -182,7 +182,7 @@ class _Lot:
             self._calibration = calibrate(live, self._fixtures, progress, paths, places)
         return self._calibration
 
-    def _test(self, serial: str, calibration: Calibration) -> None:
+    def _test(self, serial: str, calibration: Chain) -> None:
         live, logbook, stop = self._live, self._logbook, None
         with logbook.guard.held():
             results = self._begin_run(serial).results

@@ -46,7 +46,8 @@ def of_calibration(
     plan: Plan, bench: Bench, calibrations: Sequence[Line], floors: Sequence[Line]
 ) -> Iterator[Finding]:
     """Every point has a floor that was acquired as it was, so the floors show the acquisition."""
-    for calibration in calibrations:
+    # The analyzer's tone sets no scale, so its error tells nothing of the figures.
+    for calibration in (it for it in calibrations if "receiver" not in it):
         if not bench.trigger_output and "reference_sweep" in calibration["traces"]:
             yield Finding("line_triggered_tone")
         if abs(error_db := calibration["tone_error_db"] or 0.0) > WARNING_DB:
@@ -55,7 +56,8 @@ def of_calibration(
         return
     if plan.averages < _LEAST_AVERAGES:
         yield Finding("few_averages", {"averages": plan.averages})
-    if plan.acquisition != "standard" and any("hum" in floor["traces"] for floor in floors):
+    recorded = {"hum", "envelope"} if plan.acquisition == "adaptive" else {"hum"}
+    if plan.acquisition != "standard" and any(recorded & set(it["traces"]) for it in floors):
         yield Finding(plan.acquisition)
     if plan.max_floor_db > _WORST_FLOOR_DB:
         yield Finding("loose_floor", {"max_floor_db": plan.max_floor_db})

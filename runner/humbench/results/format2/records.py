@@ -45,6 +45,7 @@ class PointResult(TypedDict):
 
 
 class FloorResult(TypedDict):
+    receiver: NotRequired[str]  # "analyzer"; left out for the detector
     readings: Readings
     hum_db: float
     hum_harmonic_db: float | None
@@ -53,6 +54,7 @@ class FloorResult(TypedDict):
 
 
 class CalibrationResult(TypedDict):
+    receiver: NotRequired[str]
     readings: Readings
     am_depth: float
     am_depth_measured: bool
@@ -72,6 +74,8 @@ class ChainResult(TypedDict):
 
 
 class CheckResult(TypedDict):
+    receiver: NotRequired[str]
+    envelope_tones_db: NotRequired[list[float]]
     readings: Readings
     tone_error_db: float
     low_tone_error_db: float

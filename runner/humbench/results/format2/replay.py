@@ -1,20 +1,22 @@
 """From a run's format 2 records to its results: as they were recorded, or recomputed."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from humbench.analysis.judging import Floor
 from humbench.plan.model import Bench, Plan
-from humbench.plan.needs import installed_methods
+from humbench.plan.needs import has_analyzer_floor, installed_methods
 from humbench.plan.points import point_key
 from humbench.plan.timing import floor_place
 from humbench.record.journal import Line
 from humbench.record.layout import JOURNAL, DamagedRun
 from humbench.record.traces import load_measurement
-from humbench.results.format2 import evaluate
+from humbench.results.format2 import analyzer, evaluate
 from humbench.results.format2.resolved import revived
 from humbench.results.format2.results import Results
 from humbench.results.result_file import Replayed, Result
+from humbench.sdk import Measurement
 
 
 class MissingMethod(Exception):
@@ -59,6 +61,7 @@ class _Session:
     def __init__(self, folder: Path, plan: Plan, bench: Bench, methods: Line) -> None:
         self._folder, self._plan, self._bench, self._methods = folder, plan, bench, methods
         self._floors: dict[tuple[float | None, float], Floor] = {}
+        self._analyzer_floors: dict[tuple[float | None, float], Floor] = {}
         self._depths: dict[float, float | None] = {}
         self._tone_error_db = 0.0
         self._pickup_db: float | None = None
@@ -67,6 +70,8 @@ class _Session:
         plan, bench = self._plan, self._bench
         measurement = load_measurement(self._folder, record)
         hz = record.get("place", record)["frequency_hz"]
+        if record["result"].get("receiver") == analyzer.RECEIVER:
+            return self._of_the_analyzer(record, measurement)
         match record["type"]:
             case "depth":
                 depth = evaluate.evaluate_depth(measurement)
@@ -77,7 +82,8 @@ class _Session:
                 self._tone_error_db = tone["tone_error_db"]
                 return tone
             case "check":
-                check = evaluate.evaluate_check(measurement, plan, bench)
+                of_the_detector = partial(evaluate.evaluate_check, plan=plan, bench=bench)
+                check = analyzer.evaluate_both_checks(measurement, plan, of_the_detector)
                 self._pickup_db = check["pickup_db"]
                 return check
             case "floor":
@@ -89,11 +95,23 @@ class _Session:
         if record["type"] == "repeat":  # it borrows the floor of the point that it repeats
             floor_there = Floor(record["result"]["floor_db"], record["result"]["floor_harmonic_db"])
         else:
-            floor_there = self._floors[floor_place(plan, point)]
+            floors = self._analyzer_floors if has_analyzer_floor(point.method) else self._floors
+            floor_there = floors[floor_place(plan, point)]
         basis = evaluate.Basis(
             floor_there, self._tone_error_db, self._depths.get(hz), self._pickup_db
         )
         return evaluate.evaluate_point(measurement, point, plan, bench, basis)
+
+    def _of_the_analyzer(self, record: Line, measurement: Measurement) -> object:
+        if record["type"] == "calibration":
+            return analyzer.evaluate_calibration(measurement, self._plan, self._bench)
+        if record["type"] == "check":
+            return analyzer.evaluate_check(measurement, self._plan)
+        floor = analyzer.evaluate_floor(measurement, self._plan, self._bench)
+        self._analyzer_floors[record["current_a"], record["frequency_hz"]] = evaluate.floor_of(
+            floor
+        )
+        return floor
 
     def _require(self, name: str) -> None:
         version, installed = self._methods[name]["version"], installed_methods().get(name)

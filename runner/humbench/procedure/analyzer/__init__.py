@@ -1,0 +1,1 @@
+"""The receiving chain that is a signal analyzer alone."""
