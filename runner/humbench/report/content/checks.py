@@ -27,11 +27,16 @@ def _checks(checks: Sequence[Entry]) -> list[Block]:
     failed = sum(bool(check["failed"]) for check in checks)
     key = (
         f"{counted(len(checks), 'check')}, of which {failed or 'none'} failed. A check shows that "
-        "the gain, filter, fixture, current and line still hold. The tones test the detector's "
-        "gain and filter, and the level tests the RF path. Pickup is mains with the carrier off, "
-        "as the hum that it would look like. A failed check voids the points since the last good "
-        "one."
+        "the gain, filter, fixture, current and line still hold. "
     )
+    if all("receiver" in check for check in checks):
+        key += "The tones test the analyzer's response, and the level tests the RF path. "
+    else:
+        key += (
+            "The tones test the detector's gain and filter, and the level tests the RF path. "
+            "Pickup is mains with the carrier off, as the hum that it would look like. "
+        )
+    key += "A failed check voids the points since the last good one."
     if len(checks) > _MOST_CHECKS:
         key += f" The table has {_MOST_CHECKS}: those that failed, then the largest tone errors."
         ranked = sorted(range(len(checks)), key=lambda index: _interest(checks[index]))

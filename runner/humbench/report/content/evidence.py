@@ -30,18 +30,45 @@ def calibration_blocks(source: Source) -> list[Block]:
         return [Words("The plan's methods use no detector, so none was calibrated.")]
     stopped = "The run stopped before a {} was recorded."
     lacking = stopped if result["status"] == "aborted" else "No {} was recorded."
-    tone = _tone_blocks(result["calibrations"])
+    tone = _tone_blocks([it for it in result["calibrations"] if "receiver" not in it])
+    proof = _proof_blocks([it for it in result["calibrations"] if "receiver" in it])
     floors = _floor_blocks(result["floors"], result["plan"]["max_floor_db"])
-    return [
+    detector = [
         Heading("Detector and reference tone (clauses 8.5 and 8.6)"),
         *(tone or [Words(lacking.format("calibration"))]),
+    ]
+    return [
+        *(detector if _has_detector(source) else []),
+        *proof,
         Heading("Floor of the bench (clause 8.7)"),
         *(floors or [Words(lacking.format("floor"))]),
     ]
 
 
 def _has_detector(source: Source) -> bool:
-    return bool(source.result["calibrations"] or methods_using(source.plan, "hum"))
+    by_detector = any("receiver" not in it for it in source.result["calibrations"])
+    return by_detector or bool(methods_using(source.plan, "hum"))
+
+
+def _proof_blocks(proofs: Sequence[Result]) -> list[Block]:
+    rows = [
+        [
+            entry["path"],
+            megahertz(entry["frequency_hz"]),
+            number(entry["readings"]["carrier_dbm"]),
+            number(entry["tone_db"], ".2f"),
+            number(entry["tone_error_db"], "+.2f"),
+            moment(entry["measured_at"])[:16],
+        ]
+        for entry in proofs
+    ]
+    titles = ["Path", "MHz", "Carrier (dBm)", "Tone (dB)", "Error (dB)", "Taken (UTC)"]
+    words = (
+        "The generator's tone of 0.5 % depth must read about -40 dB. It proves the analyzer, but "
+        "sets no scale: the error is mostly the generator's, and does not enter the figures."
+    )
+    table = Table(titles, "tnnnnt", rows)
+    return [Heading("Analyzer and reference tone"), table, Words(words, minor=True)] if rows else []
 
 
 def _tone_blocks(calibrations: Sequence[Result]) -> list[Block]:
@@ -80,7 +107,7 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
     if len(floors) > _MOST_FLOORS:
         words = f"Of {len(floors):,} floors measured, the table gives the worst at each current."
         notes.append(Words(words, minor=True))
-        by_current = grouped(floors, lambda floor: floor["current_a"]).values()
+        by_current = grouped(floors, lambda it: (it["current_a"], it.get("receiver"))).values()
         floors = [max(group, key=lambda floor: floor["judged_db"]) for group in by_current]
     rows = [
         [
@@ -90,11 +117,13 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
             number(most_db),
             margin(most_db - floor["judged_db"]),
             "within" if floor["judged_db"] <= most_db else "TOO HIGH",
+            floor.get("receiver", "detector"),
         ]
         for floor in floors
     ]
     titles = ["MHz", "Load (A)", "Floor (dB)", "Allowed (dB)", "Margin (dB)", "Check"]
-    return [Table(titles, "nnnnnt", rows), *notes]
+    table = Table([*titles, "Of the"], "nnnnntt", rows)
+    return [table.without(*["Of the"] * (len({row[-1] for row in rows}) == 1)), *notes]
 
 
 def wiring_blocks(source: Source) -> list[Block]:

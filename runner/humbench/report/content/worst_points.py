@@ -11,6 +11,7 @@ from humbench.analysis.waveform import measure_hum
 from humbench.record.traces import load_measurement
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import Block, Facts, Figure, Heading, Words
+from humbench.report.content.envelope import envelope_plot
 from humbench.report.content.rows import Row, grouped, margin, number, worst
 from humbench.results.stored import StoredRun
 from humbench.words import flag_meaning, method_title
@@ -30,7 +31,12 @@ _READINGS = (
     ("current_a", "load", 1, "A"),
     ("temperature_c", "chamber", 1, "°C"),
 )
-_SOURCES = {"step": "1 dB step", "am_depth": "AM depth", "preamp_gain": "preamplifier gain"}
+_SOURCES = {
+    "step": "1 dB step",
+    "am_depth": "AM depth",
+    "iq_linearity": "analyzer linearity",
+    "preamp_gain": "preamplifier gain",
+}
 
 
 def worst_point_blocks(run: StoredRun, rows: Sequence[Row]) -> list[Block]:
@@ -60,6 +66,8 @@ def _chosen(rows: Sequence[Row]) -> list[Row]:
 
 
 def _waveform(run: StoredRun, point: Point) -> TracePlot | None:
+    if "envelope" in point["traces"]:
+        return envelope_plot(run, point)
     if "hum" not in point["traces"]:
         return None
     trace = run.trace(point["traces"]["hum"])
