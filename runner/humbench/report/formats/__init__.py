@@ -1,5 +1,6 @@
 """Writing a stored run in a named format: one of ours, or a plug-in's."""
 
+import contextlib
 import difflib
 import importlib
 import os
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from humbench.errors import BadInput
 from humbench.plugins import installed_plugins
+from humbench.record.layout import distrusting_the_journal
 from humbench.report.issuing.details import Details, Given, read_details
 from humbench.report.output import replacing, require_writable
 from humbench.results.stored import StoredRun, open_run
@@ -69,7 +71,8 @@ def write_with_details(
             f"the format {name} has no place for a report's details; "
             f"leave them out, or choose one of {', '.join(_WITH_DETAILS)}"
         )
-    with replacing(path) as partial:
+    trust = contextlib.nullcontext() if run.sealed else distrusting_the_journal()
+    with trust, replacing(path) as partial:
         if name in _OWN:
             module = importlib.import_module(f"humbench.report.formats.{_OWN[name][1]}")
             getattr(module, f"write_{name}")(run, partial, *[details] * (name in _WITH_DETAILS))

@@ -1,6 +1,7 @@
 """A run as a workbook. Numbers stay numbers, and text never becomes a formula."""
 
-from collections.abc import Iterable, Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ def write_xlsx(run: StoredRun, path: Path, details: Details | None = None) -> No
         stamps.append(issued.letterhead(source.issue).reference)
     stamp = printable(", ".join(stamps)).replace("&", "&&")  # & begins a code in a page's head
     state = [run.result["simulated"], run.result["status"]]
-    with path.open("wb") as file:  # first, because an abandoned workbook complains at exit
+    with path.open("wb") as file, _closing_sheets(book):
         first = _Sheet(book, "Summary", [28, 110], stamp)
         first.add([view.TITLE], bold=True)
         for pair in _summary(source):
@@ -53,6 +54,17 @@ def write_xlsx(run: StoredRun, path: Path, details: Details | None = None) -> No
             leading = COLUMNS[:2] if titles is _FLOOR_COLUMNS else ("Simulated", "Status")
             _add_table(book, (name, [*leading, *titles], ([*state, *row] for row in body)), stamp)
         book.save(file)
+
+
+@contextlib.contextmanager
+def _closing_sheets(book: Workbook) -> Iterator[None]:
+    """An abandoned sheet complains at exit."""
+    try:
+        yield
+    finally:
+        for sheet in book.worksheets:
+            with contextlib.suppress(Exception):  # saving has closed it
+                sheet.close()
 
 
 def _summary(source: Source) -> summary.Pairs:
