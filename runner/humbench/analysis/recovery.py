@@ -8,8 +8,8 @@ import numpy as np
 from humbench.analysis.signals import Reals, cycle_samples
 from humbench.sdk import Trace
 
-# No corner need be known: a sum of these follows any decay from about 25 Hz down.
-_CORNERS_HZ = (1.0, 2.0, 5.0, 10.0, 20.0)
+# No corner need be known: a sum of these follows any decay from about 20 Hz down.
+_CORNERS_HZ = (0.4, 0.7, 1.2, 2.0, 3.4, 6.0, 10.0, 18.0)
 _MEANS_A_CYCLE = 12
 _DAMPING = 1e-4  # keeps noise from being fitted with large terms that nearly cancel
 _QUIETEST_CYCLE = 0.55  # of the upper quartile; noise alone scatters by a tenth

@@ -10,6 +10,7 @@ from humbench.plan.timing import look_cycles
 from humbench.sdk import Figures
 
 RISK = 1e-4  # that noise carries a point's figure past its bound, at any of its looks
+_LAST_RISK = 5e-4  # the same, once every average has been taken
 _UNAVERAGED_BIASES = ("filter", "reference")
 
 
@@ -19,7 +20,7 @@ class Reach:
 
     least: float
     most: float
-    most_true: float  # of the harmonic estimate, whichever figure is judged
+    most_true: float  # of the harmonic estimate, whichever figure is judged, by this look alone
 
 
 def deviations(plan: Plan) -> float:
@@ -36,13 +37,14 @@ def reach(figures: Figures, cycles: int, plan: Plan) -> Reach | None:
     if figures.harmonic_db is None or noise_db is None:
         return None
     harmonic = ratio_of(figures.harmonic_db)
-    spread = deviations(plan) * harmonic * (ratio_of(noise_db) - 1)
-    most = harmonic + spread
+    noise = harmonic * (ratio_of(noise_db) - 1)
+    spread = deviations(plan) * noise
+    most, most_true = harmonic + spread, harmonic + NormalDist().inv_cdf(1 - _LAST_RISK) * noise
     least = 0.0 if "upper_bound" in figures.flags else max(harmonic - spread, 0.0)
     if plan.estimator == "harmonic":
-        return Reach(least, most, most)
+        return Reach(least, most, most_true)
     # The peak-to-peak keeps the filter's error, and what noise adds to it falls as it is averaged.
     bias = ratio_of(sum(figures.biases_db.get(name, 0.0) for name in _UNAVERAGED_BIASES))
     swelling = max(ratio_of(figures.hum_db) - harmonic * bias, 0.0)
     left = swelling * math.sqrt(min(cycles / plan.averages, 1.0))
-    return Reach(least * min(bias, 1.0), max(most * bias + left, most), most)
+    return Reach(least * min(bias, 1.0), max(most * bias + left, most), most_true)

@@ -12,6 +12,7 @@ from humbench.results.format2.records import PointResult, StopReason
 from humbench.sdk import Figures, Measurement
 
 NEVER_PASSED_DB = 0.5  # a DUT this far over its limit must not pass by the luck of the noise
+_NOISE_MARGIN = 1.35  # the most by which simulated looks scatter more than they claim
 _UNSETTLING = {"unlocked_disturbance", "averaging_loss", "wrong_line", "step_differs"}
 
 
@@ -25,6 +26,9 @@ def steadied(measurement: Measurement, line_hz: float) -> Measurement:
 
 
 def allow_for_a_carried_step(figures: Figures) -> None:
+    """And for the noise of a look, which is itself estimated from little."""
+    if "cycles_asked" in figures.readings and "noise" in figures.budget.entries:
+        figures.budget.entries["noise"] *= _NOISE_MARGIN
     if doubt_db := figures.readings.get("carried_step_doubt_db"):
         figures.budget.add("carried_step", doubt_db / 3**0.5)
 
