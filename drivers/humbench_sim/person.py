@@ -33,6 +33,8 @@ class Person:
         action: str = prompt.action
         lapses = self._faults.lapses(prompt)
         if action == "read":
+            if prompt.most is not None:
+                self._turn_the_level(prompt.value or 0.0, prompt.most)
             reading = self._read(f"{prompt.role}.{prompt.quantity}")
             return functools.reduce(self._miscopy, lapses, reading)
         if action == "identify":
@@ -46,6 +48,17 @@ class Person:
             self._faults.mend("jumper_back", *["unit_swapped"] * (action == "identify"))
         self._world.settle()
         return None
+
+    def _turn_the_level(self, wanted_v: float, most_dbm: float) -> None:
+        """In steps of 0.01 dB, to the highest at which the voltmeter shows no more than that."""
+        carrier, low, high = self._world.carrier, -11_000, round(most_dbm * 100) + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            carrier.dbm = middle / 100
+            is_over = abs(self._read("voltmeter.voltage")) > wanted_v
+            low, high = (low, middle) if is_over else (middle, high)
+        carrier.dbm = low / 100
+        self._world.settle()
 
     def _miscopy(self, reading: float, lapse: Fault) -> float:
         if lapse.kind != "slipped_digit":
@@ -96,6 +109,7 @@ class Person:
             "voltmeter.voltage": lambda: round(
                 world.detected().dc_v * (1 + world.actual.voltmeter), 5
             ),
+            "generator.level": lambda: world.carrier.dbm,
             "test_point.level": lambda: round(max(world.output_dbmv, -60.0), 1),
             "chamber.temperature": self._read_steady_chamber,
             "oscilloscope.peak_to_peak": self._read_screen,

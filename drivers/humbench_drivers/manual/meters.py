@@ -30,13 +30,11 @@ class Oscilloscope(ByHand):
         )
         if sweep.averages > 1:
             setting = f"Set the oscilloscope to average {sweep.averages} sweeps."
-            then = "restart the average, let it settle, and read"
+            text = "With no sweep off the screen, restart the average; read its peak to peak."
         else:
-            setting, then = "Switch the oscilloscope's averaging OFF.", "and read"
+            setting = "Switch the oscilloscope's averaging OFF."
+            text = "Choose the range that best fills the screen, and read the peak to peak."
         self._set("averages", sweep.averages, None, setting)
-        text = (
-            f"Check that the unaveraged trace stays on the screen, {then} its peak-to-peak voltage."
-        )
         return self._read("peak_to_peak", "V", text)
 
     def read_period(self) -> float:

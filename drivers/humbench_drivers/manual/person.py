@@ -1,6 +1,9 @@
 """What every hand-operated instrument shares: its prompts, and the memory of them."""
 
+import copy
 import math
+from dataclasses import replace
+from typing import Self
 
 from humbench.sdk import Connection, InstrumentFault, Operator, OutOfRange, Prompt
 
@@ -26,6 +29,15 @@ class ByHand:
     def forget(self) -> None:
         """It may not have been done, so each setting is asked for again."""
         self._asked.clear()
+
+    def twin(self, operator: Operator) -> Self:
+        """One that stands as this one does and asks someone else, to see what it would ask."""
+        twin = copy.copy(self)
+        twin._connection, twin._asked = (
+            replace(self._connection, operator=operator),
+            {**self._asked},
+        )
+        return twin
 
     def _set(self, quantity: str, value: float | bool, unit: str | None, text: str) -> None:
         if self._asked.get(quantity) == value:

@@ -1,6 +1,8 @@
 """The generator, the step attenuator and the RF switch, by hand."""
 
-from humbench.sdk import AttenuatorRange, Connection
+from dataclasses import replace
+
+from humbench.sdk import AttenuatorRange, Connection, Prompt
 from humbench_drivers.manual.person import ByHand, megahertz
 
 
@@ -20,6 +22,16 @@ class Generator(ByHand):
     def set_level(self, dbm: float) -> None:
         self._require("the level", dbm, *self.level_range())
         self._set("level", float(dbm), "dBm", f"Set the generator's level to {dbm:.2f} dBm.")
+
+    def find_level(self, detector_v: float, most_dbm: float) -> float:
+        """A person who sees the voltmeter needs no string of prompts to get there."""
+        self._asked.pop("level", None)
+        text = (
+            f"Adjust the generator's level until the voltmeter shows {detector_v:.3f} V, within "
+            f"1 % and of either sign, but go no higher than {most_dbm:.2f} dBm. Read that level."
+        )
+        asked = Prompt("read", text, role="generator", quantity="level", unit="dBm")
+        return self._operator().ask(replace(asked, value=round(detector_v, 4), most=most_dbm))
 
     def start_am(self, depth: float, rate_hz: float) -> None:
         self._require("the AM depth", depth, 0, 1)

@@ -8,10 +8,10 @@ from itertools import groupby
 from humbench.plan.coverage import frequency_words, listed, warnings_of
 from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, read_plan, today
 from humbench.plan.model import Bench, Plan, Point
-from humbench.plan.needs import required_roles
+from humbench.plan.needs import methods_using, needs_detector, required_roles
 from humbench.plan.points import Cabling, cablings, expand
 from humbench.plan.timing import Timing, cabling_numbers, estimate, floor_places
-from humbench.plan.wiring import jumper_steps, trigger_steps, wiring
+from humbench.plan.wiring import analyzer_steps, jumper_steps, trigger_steps, wiring
 
 _MOST_FREQUENCIES = 60
 _WORTH_SAVING_S = 60
@@ -64,16 +64,17 @@ def _brief(plan: Plan, bench: Bench | None) -> Briefing:
     if bench:
         manual = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
     timing = estimate(plan, used, points)
+    analyzer = {"Analyzer": analyzer_steps()} if methods_using(plan, "envelope") else {}
     return Briefing(
         plan=plan,
         points=len(points),
         floor_points=len(floor_places(plan, points)),
-        wirings={**wirings, "Jumper": jumper_steps(plan.jumper_dut)},
+        wirings={**analyzer, **wirings, "Jumper": jumper_steps(plan.jumper_dut)},
         connections=[f"{names[0]}, to calibrate", "Jumper, for the floor", *names],
         duties=_duties(plan, used, manual & (required_roles(plan) | {"switch"})),
         estimate=timing,
         frequencies=_frequencies(plan),
-        trigger_lead=trigger_steps(used),
+        trigger_lead=trigger_steps(used) if needs_detector(plan) else [],
         alike=_alike(plan, groups),
         alternatives=_savings(plan, used, Alternative("", timing.total_s, len(names) + _SET_UPS)),
         warnings=[gap.advice for gap in warnings_of(plan, bench, today())],

@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol
 
 @dataclass(frozen=True)
 class Prompt:
-    action: Literal["connect", "set", "read", "identify"]
+    action: Literal["connect", "set", "read", "identify", "explain"]
     text: str
     fixture: Literal["jumper", "dut"] | None = None
     path: str | None = None
@@ -15,6 +15,8 @@ class Prompt:
     value: float | bool | None = None
     unit: str | None = None
     serial: str | None = None  # of the DUT that is to be connected
+    most: float | None = None  # the highest setting, for one that a person is to find
+    paused: bool | None = None
 
     def fields(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from rich.live import Live
-from rich.panel import Panel
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
 from humbench.cli.console.alarm import show_alarm
+from humbench.cli.console.prompt import show_prompt
 from humbench.cli.console.terminal import VERDICT_STYLES, make_console, plain
+from humbench.sdk.events import Place
 from humbench.words import counted, duration, method_label, place
 
 Event = Mapping[str, Any]
@@ -35,6 +36,8 @@ class LiveConsole:
         self._activity = ""
         self._announced_wait = ""
         self._marked = False
+        self._asked, self._repeats = "", 0
+        self._numbers: dict[tuple[object, ...], int] = {}  # of this unit's points
 
     def __call__(self, event: Event) -> None:
         if event["event"] in ("stop", "safe_state"):
@@ -44,6 +47,10 @@ class LiveConsole:
         if event["simulated"] and not self._marked:
             self._marked = True
             self.console.print(SIMULATED_NOTICE, style="bold magenta")
+        if event["event"] == "start":
+            self._numbers.clear()
+        if event["event"] != "prompt":
+            self._asked = ""
         if show := getattr(self, f"_on_{event['event']}", None):
             show(event)
 
@@ -75,10 +82,15 @@ class LiveConsole:
         self._show_bar(words)
 
     def _on_calibration(self, event: Event) -> None:
-        va, vb = event["readings"]["va_v"], event["readings"]["vb_v"]
+        readings = event["readings"]
+        if "vb_v" in readings:
+            va, vb = readings["va_v"], readings["vb_v"]
+            level = f"{va:.3f} V, step {abs(va - vb) * 1000:.1f} mV"
+        else:
+            level = f"{readings['carrier_dbm']:.1f} dBm at the analyzer"
         self._detail(
-            f"{va:.3f} V, step {abs(va - vb) * 1000:.1f} mV; the tone reads "
-            f"{event['tone_db']:.2f} dB, period {event['tone_period_s'] * 1000:.2f} ms"
+            f"{level}; the tone reads {event['tone_db']:.2f} dB, "
+            f"period {event['tone_period_s'] * 1000:.2f} ms"
         )
 
     def _on_floor(self, event: Event) -> None:
@@ -87,30 +99,38 @@ class LiveConsole:
     def _on_point(self, event: Event) -> None:
         self._announced_wait = ""
         progress, verdict = self._progress, event["verdict"]
+        key = tuple(event.get(name) for name in Place.__annotations__)
+        number = self._numbers.setdefault(key, progress["done"] + 1)
         line = plain(
-            f"    {progress['done'] + 1}/{progress['total']} {place(event)}, "
+            f"    {number}/{progress['total']} {place(event)}, "
             f"{method_label(event['method'])}: {event['judged_db']:.1f} dB "
         )
         line.append("" if verdict == "none" else verdict, VERDICT_STYLES[verdict])
+        line.append(" (again)" * bool(event.get("retests")), "yellow")
+        if (phase_db := event["readings"].get("phase_modulation_db")) is not None:
+            line.append(f" (phase {phase_db:.1f} dB)", "dim")
         if not self.console.is_terminal and progress["done"] + 1 < progress["total"]:
             line.append(f" ({duration(progress['remaining_s'])} left)")
         self.console.print(line)
 
     def _on_prompt(self, event: Event) -> None:
         if event.get("automatic"):
-            self._detail("virtual operator: " + event["text"].splitlines()[0])
+            steps = [it["text"].splitlines()[0] for it in event.get("steps", [event])]
+            self._detail(f"virtual operator: {' '.join(steps)}")
             return
         self._hide_bar()
-        if "problem" in event:
-            self.console.print(plain(f"That is no answer: {event['problem']}", "yellow"))
-        title, ask = {
-            "read": ("Read", f"Type the reading in {event.get('unit')}: "),
-            "identify": ("Next unit", "Scan or type its serial, or type done: "),
-        }.get(event["action"], ("Do this", "Type ok when done, or stop: "))
-        panel = Panel(plain(event["text"]), title=title, title_align="left", border_style="cyan")
-        self.console.print(panel)
-        self.console.bell()
-        self.console.print(ask, style="bold", end="" if self.console.is_terminal else "\n")
+        is_repeated = self._asked == event["text"] and "problem" in event and self._repeats < 3
+        self._asked, self._repeats = event["text"], (self._repeats + 1) * is_repeated
+        takes_enter = event.get("takes_enter", False)
+        show_prompt(self.console, event, takes_enter=takes_enter, is_repeated=is_repeated)
+
+    def _on_notice(self, event: Event) -> None:
+        self.console.print(plain(event["text"], "cyan"))
+
+    def _on_retest(self, event: Event) -> None:
+        points = event["points"]
+        what = place(points[0]) if len(points) == 1 else counted(len(points), "point")
+        self.console.print(plain(f"RETEST of {what}: {event['reason']}", "bold yellow"))
 
     def _on_check(self, event: Event) -> None:
         if event["when"] == "closing" and event["path"] and not event["failed"]:
@@ -128,7 +148,7 @@ class LiveConsole:
         self.console.print(plain(f"Trying {event['step']} again: {event['cause']}", "yellow"))
 
     def _on_warning(self, event: Event) -> None:
-        if event.get("code") != "no_answer":  # the prompt comes again, and says why
+        if event.get("code") not in ("no_answer", "paused"):  # the prompt that follows says it
             self.console.print(plain(f"Warning: {event['text']}", "yellow"))
 
     def _on_safe_state(self, event: Event) -> None:

@@ -1,0 +1,1 @@
+"""What it takes for a person to work instruments, and to steer a run."""
