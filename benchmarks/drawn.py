@@ -47,6 +47,37 @@ def way_of_measuring(draw, bench):
     raise ValueError(f"no plan suits a {bench} bench: {errors}")
 
 
+def within_tolerances(draw, corner_hz=1000):
+    """A realistic bench's `simulation`, with each error drawn within its default tolerance."""
+
+    def within(half_width):
+        return draw.uniform(-half_width, half_width)
+
+    return {
+        "seed": draw.randrange(2**31),
+        "realistic": True,
+        "floor": f"{draw.uniform(-100, -86):.1f} dB",
+        "floor_phase": draw.uniform(0, 180),
+        "flicker_corner": f"{draw.uniform(0, 300):.0f} Hz",
+        "detector": {"linearity": f"{within(0.1):.4f} dB"},
+        "generator": {
+            "level_error": f"{draw.uniform(0, 0.1):.4f} dB",
+            "seam": f"{draw.uniform(0, 0.1):.4f} dB",
+        },
+        "actual": {
+            "step": f"{1 + within(0.1 / 9):.5f} dB",  # 0.1 dB over the levels that are fitted
+            "am_depth": f"{0.5 * (1 + within(0.1)):.4f} %",
+            "voltmeter": f"{within(0.1):.4f} %",
+            "preamp_gain": 100 * (1 + within(0.02)),
+            "oscilloscope": f"{within(3):.3f} %",
+            "filter_corner": f"{corner_hz * (1 + within(0.1)):.0f} Hz",
+            "coupling": f"{draw.uniform(0.5, 2):.2f} Hz",
+            "oscilloscope_coupling": f"{draw.uniform(2, 10):.2f} Hz",
+            "spectrum_analyzer": f"{within(0.3):.3f} dB",
+        },
+    }
+
+
 def in_parallel(work, numbers, jobs, together=1):
     if jobs == 1:
         yield from map(work, numbers)

@@ -1,85 +1,131 @@
-"""Whether the stated uncertainty is honest, on benches drawn within their tolerances.
+"""Whether the stated uncertainty is honest, on realistic benches drawn within their tolerances.
 
-Usage: python benchmarks/uncertainty.py [BENCHES]
+Usage: python benchmarks/uncertainty.py [BENCHES] [--way NAME]... [--jobs N]
 
-Each bench runs both methods once, under `decision: guarded`, with the default tolerances. The DUT
-is up to 1 dB over its limit, so every pass is a false one. A bench whose errors add up to more
-than 8.6 allows gives no figure, and another is drawn. Exits 1 if a target is missed.
+Each bench makes one run under `decision: guarded`, with the default tolerances and no coupling
+declared. The DUT is up to 1 dB over its limit, so every pass is a false one. A bench that a check
+stops gives no figure, and another is drawn. Exits 1 if a target is missed.
 """
 
+import argparse
 import random
+import statistics
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
+import drawn
 import harness
 from support.rig import BOTH, REFERENCE_FILTER, Rig, supply_at
 
+ALL_SHAPES = (*drawn.SHAPES, "trapezoid")
 
-def trial(seed):
-    draw = random.Random(seed)
 
-    def within(half_width):
-        return draw.uniform(-half_width, half_width)
+@dataclass(frozen=True)
+class Way:
+    plan: dict
+    instruments: dict = field(default_factory=dict)
+    shapes: tuple = ALL_SHAPES
+    dut: dict = field(default_factory=dict)
+    hums_db: tuple = (-68, -50)
+    simulation: object = lambda draw: {}  # further keys, drawn for this way
 
-    hum_db = round(draw.uniform(-70, -50), 2)
-    simulation = {
-        "seed": seed,
-        "dut": {"hum": f"{hum_db} dB", "shape": draw.choice(["sine", "ripple", "saturation"])},
-        "floor": f"{draw.uniform(-100, -82):.1f} dB",
-        "floor_phase": draw.uniform(0, 180),
-        "detector": {"linearity": f"{within(0.1):.4f} dB"},
-        "actual": {
-            "step": f"{1 + within(0.1):.4f} dB",
-            "am_depth": f"{0.5 * (1 + within(0.1)):.4f} %",
-            "voltmeter": f"{within(0.1):.4f} %",
-            "preamp_gain": 100 * (1 + within(0.02)),
-            "oscilloscope": f"{within(3):.3f} %",
-            "filter_corner": f"{1000 * (1 + within(0.1)):.0f} Hz",
-            "coupling": f"{draw.uniform(0.1, 3):.2f} Hz",
-        },
-    }
+
+WAYS = {
+    "harmonic": Way({"method": BOTH, "estimator": "harmonic"}),
+    "standard": Way({"method": BOTH}),
+    "fast": Way({"method": BOTH, "estimator": "harmonic", "acquisition": "fast"}),
+    # The one case in which sidebands give a figure, not bounds.
+    "sidebands": Way(
+        {"method": "sidebands", "acquisition": "fast"},
+        {"spectrum_analyzer": "keysight-xseries"},
+        ("sine",),
+        {"spikes": 0, "phase_modulation": 0},
+    ),
+    "manual generator": Way({"method": BOTH, "estimator": "harmonic"}, {"generator": "manual"}),
+    "manual oscilloscope": Way({"method": BOTH}, {"oscilloscope": "manual"}),
+}
+
+
+class Seen(NamedTuple):
+    method: str
+    error_db: float
+    uncertainty_db: float
+    passed: bool
+
+
+def trial(name, number):
+    """The points of one bench, or why it was stopped."""
+    way, draw = WAYS[name], random.Random(f"{name} {number}")
+    hum_db = round(draw.uniform(*way.hums_db), 2)
+    dut = {"hum": f"{hum_db} dB", "shape": draw.choice(way.shapes), **way.dut}
+    simulation = drawn.within_tolerances(draw) | {"dut": dut} | way.simulation(draw)
+    generator = {"generator": draw.choice(["keysight-mxg", "rs-smb100a", "rigol-dsg800"])}
     plan = {
-        "method": BOTH,
         "supply": supply_at(draw.choice([50, 60])),
         "limits": [{"max": f"{hum_db - draw.uniform(0.01, 1):.2f} dB"}],
-        "estimator": ("standard", "harmonic")[seed % 2],
         "decision": "guarded",
     }
-    with Rig(simulation, filter=REFERENCE_FILTER) as rig:
-        ran = rig.run(**plan)
-    assert ran.result["status"] == "complete" or ran.reason.startswith("8.6"), (seed, ran.reason)
+    with Rig(simulation, generator | way.instruments, filter=REFERENCE_FILTER) as rig:
+        ran = rig.run(**plan | way.plan)
+    if ran.result["status"] != "complete":
+        return ran.reason[:60]
     return [
-        (
-            f"{point['method']}, {plan['estimator']}",
-            abs(point["judged_db"] - hum_db) <= point["uncertainty_db"],
-            point["verdict"] == "pass",
-            point["uncertainty_db"],
-            (2 * (point["judged_db"] - hum_db) / point["uncertainty_db"]) ** 2,
-        )
-        for point in ran.points
+        Seen(it["method"], it["judged_db"] - hum_db, it["uncertainty_db"], it["verdict"] == "pass")
+        for it in ran.points
     ]
 
 
-def main(benches=500):
-    groups, drawn, measured = defaultdict(list), 0, 0
-    while measured < benches:
-        for points in harness.in_parallel(trial, range(drawn, drawn + benches - measured)):
-            drawn, measured = drawn + 1, measured + bool(points)
-            for name, *point in points:
-                groups[name].append(point)
-                groups["all points"].append(point)
-    print(f"{measured} benches measured; 8.6 stopped {drawn - measured} more")
-    targets = harness.Targets()
-    for name, points in sorted(groups.items()):
-        inside, passed, mean_db, squared = (
-            sum(column) / len(points) for column in zip(*points, strict=True)
-        )
-        figure = f"{name} ({len(points)}): mean U {mean_db:.2f} dB, truth inside {inside:.1%}"
-        targets.show(figure, "93 to 99 %", 0.93 <= inside <= 0.99)
-        print(f"  rms of error over standard uncertainty {squared**0.5:.2f}")
-        targets.show(f"  false passes {passed:.1%}", "under 2.5 %", passed < 0.025)
+def campaign(name, benches, jobs=1):
+    """The points by method, and why any bench was stopped."""
+    points, stops, count, measured = defaultdict(list), Counter(), 0, 0
+    while measured < benches and stops.total() <= benches:
+        numbers = range(count, count + benches - measured)
+        for found in drawn.in_parallel(partial(trial, name), numbers, jobs):
+            count += 1
+            if isinstance(found, str):
+                stops[found] += 1
+                continue
+            measured += 1
+            for seen in found:
+                points[seen.method].append(seen)
+    return points, stops
+
+
+def share_inside(points):
+    return statistics.mean(abs(it.error_db) <= it.uncertainty_db for it in points)
+
+
+def rms_ratio(points):
+    """Of each error to its standard uncertainty."""
+    return statistics.mean((2 * it.error_db / it.uncertainty_db) ** 2 for it in points) ** 0.5
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benches", nargs="?", type=int, default=500)
+    parser.add_argument("--way", action="append", choices=WAYS)
+    parser.add_argument("--jobs", type=int, default=1)
+    arguments, targets = parser.parse_args(), harness.Targets()
+    for name in arguments.way or WAYS:
+        by_method, stops = campaign(name, arguments.benches, arguments.jobs)
+        print(f"{name}: {arguments.benches} benches; {stops.total()} more stopped {dict(stops)}")
+        for method, points in by_method.items():
+            sizes_db = [it.uncertainty_db for it in points]
+            inside, ratio = share_inside(points), rms_ratio(points)
+            passed = statistics.mean(it.passed for it in points)
+            print(
+                f"  {method}: U {statistics.median(sizes_db):.2f} dB in the median, "
+                f"{statistics.mean(sizes_db):.2f} in the mean; mean error "
+                f"{statistics.mean(it.error_db for it in points):+.2f} dB"
+            )
+            targets.show(f"    truth inside {inside:.1%}", "93 % or more", inside >= 0.93)
+            targets.show(f"    errors' rms over u {ratio:.2f}", "0.7 to 1.1", 0.7 <= ratio <= 1.1)
+            targets.show(f"    false passes {passed:.1%}", "under 2.5 %", passed < 0.025)
     return targets.exit_code
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())

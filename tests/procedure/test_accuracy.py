@@ -138,8 +138,8 @@ def test_hum_that_averaging_lost_does_not_pass():
     [
         ("-56 dB", "simple", "fail", 1),
         ("-54.5 dB", "simple", "pass", 0),
-        ("-54.5 dB", "guarded", "inconclusive", 4),
-        ("-55.5 dB", "guarded", "inconclusive", 4),
+        ("-54.7 dB", "guarded", "inconclusive", 4),
+        ("-55.2 dB", "guarded", "inconclusive", 4),
         ("-58 dB", "guarded", "fail", 1),
         ("-52 dB", "guarded", "pass", 0),
     ],

@@ -3,10 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from humbench.analysis import signals
+from humbench.analysis import noise, signals
+from humbench.analysis.bursts import struck_cycles
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.line_fit import LINE_TOLERANCE, LineFit, fit_line, harmonic_numbers
+from humbench.analysis.line_fit import (
+    LINE_TOLERANCE,
+    LineFit,
+    all_harmonic_numbers,
+    clear_of_noise,
+    fit_line,
+    harmonic_numbers,
+)
+from humbench.analysis.noise import Noise
 from humbench.analysis.signals import Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
@@ -19,6 +29,8 @@ _SEARCH_PADDING = 8
 _COUNTS_ABOVE = 6.0
 _FOUND_ABOVE = 26.0
 _BLOCK_CYCLES = 64  # the mains holds its frequency this long
+_HANN_NOISE_GAIN = 1.5**0.5
+_LOWEST_NOISE_HZ = 20.0  # below this, the recovery of a coupling would pass for noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +45,24 @@ def fold(trace: Trace, nominal_hz: float, declared: Filter | None) -> Folded:
     trace = signals.thinned(trace, _FOLD_RATE_HZ)
     points = max(round(1 / (trace.interval_s * nominal_hz)), 4)
     rows, line_hz = _aligned_cycles(trace, nominal_hz, points)
-    cycle = rows.mean(axis=0)
-    unlocked = Trace((rows - cycle).ravel(), 1 / (line_hz * points), trace.start_s, trace.peak_v)
+    struck = struck_cycles(rows)
+    cycle, kept = rows[~struck].mean(axis=0), int((~struck).sum())
+    # Enlarged, what is left stands for the noise of an average over fewer cycles.
+    rest = (rows - cycle) * (len(rows) / kept)
+    rest[struck] = _bridged(rest, struck)
+    unlocked = Trace(rest.ravel(), 1 / (line_hz * points), trace.start_s, trace.peak_v)
 
-    numbers = harmonic_numbers(nominal_hz, trace.interval_s)
-    phasors = np.fft.rfft(cycle)[1 : numbers.size + 1] * 2 / points
-    phasors *= np.exp(-2j * np.pi * numbers * line_hz * trace.start_s)
+    hz = all_harmonic_numbers(nominal_hz, trace.interval_s) * line_hz
+    hz, count = hz[: points // 2], harmonic_numbers(nominal_hz, trace.interval_s).size
+    phasors = np.fft.rfft(cycle)[1 : hz.size + 1] * 2 / points
+    phasors *= np.exp(-2j * np.pi * hz * trace.start_s)
+    upper = clear_of_noise(
+        phasors[count:], hz[count:], unlocked.volts, unlocked.interval_s, declared
+    )
     # Linear interpolation is itself a slight low-pass filter.
-    phasors /= np.sinc(numbers * line_hz * trace.interval_s) ** 2
-    return Folded(cycle, len(rows), LineFit(line_hz, phasors, _sigma(unlocked, declared)), unlocked)
+    lower = phasors[:count] / np.sinc(hz[:count] * trace.interval_s) ** 2
+    fit = LineFit(line_hz, lower, _noise(unlocked, declared), upper, len(rows) - kept)
+    return Folded(cycle, kept, fit, unlocked)
 
 
 def fold_few(trace: Trace, nominal_hz: float, declared: Filter | None) -> Folded:
@@ -105,8 +126,18 @@ def _rows(trace: Trace, line_hz: float, points: int) -> Reals:
     return resampled.reshape(cycles, points)
 
 
-def _sigma(unlocked: Trace, declared: Filter | None) -> float:
-    hz = np.fft.rfftfreq(unlocked.volts.size, unlocked.interval_s).astype(np.float64)
-    band = (hz > 0) & (hz <= HIGHEST_HARMONIC_HZ)
-    bins = np.fft.rfft(unlocked.volts)[band] * 2 / unlocked.volts.size
-    return signals.noise_sigma(np.abs(bins / signals.response(declared, hz[band])))
+def _bridged(rest: Reals, struck: NDArray[np.bool_]) -> Reals:
+    """Straight lines across the cycles that were left out, so that a drift shows no gaps."""
+    places = np.arange(rest.size).reshape(rest.shape)
+    return np.asarray(
+        np.interp(places[struck], places[~struck].mean(axis=1), rest[~struck].mean(axis=1))
+    )
+
+
+def _noise(unlocked: Trace, declared: Filter | None) -> Noise:
+    """Through a window, since a drift would spread from the record's ends as 1/f noise does."""
+    hz, amplitudes = signals.amplitude_spectrum(unlocked.volts, unlocked.interval_s)
+    apart = np.arange(_LOWEST_NOISE_HZ, HIGHEST_HARMONIC_HZ, 1 / signals.duration_s(unlocked))
+    at = np.searchsorted(hz, apart[apart <= hz[-1]])
+    gains = np.abs(signals.response(declared, hz[at])) * _HANN_NOISE_GAIN
+    return noise.from_many_bins(hz[at], amplitudes[at] / gains)

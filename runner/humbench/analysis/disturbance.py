@@ -33,11 +33,12 @@ def find_disturbance(hum: Hum, single: Trace | None, declared: Filter | None) ->
     band = (hz > 0) & (hz <= HIGHEST_HARMONIC_HZ)
     hz, amplitudes = hz[band], amplitudes[band]
     if declared:
-        amplitudes = amplitudes / abs(signals.response(replace(declared, high_pass_hz=None), hz))
-    peak = int(np.argmax(amplitudes))
-    if amplitudes[peak] <= max(
-        _ABOVE_NOISE_SIGMAS * signals.noise_sigma(amplitudes),
-        _SHARE_OF_HUM * hum.peak_to_peak_v / 2,
-    ):
+        low_pass = Filter(declared.corner_hz, declared.order, declared.shape)
+        amplitudes = amplitudes / abs(signals.response(low_pass, hz))
+    colour = hum.noise.colour(hz)
+    noise_v = signals.noise_sigma(amplitudes / colour) * colour
+    least_v = np.maximum(_ABOVE_NOISE_SIGMAS * noise_v, _SHARE_OF_HUM * hum.peak_to_peak_v / 2)
+    peak = int(np.argmax(amplitudes * (amplitudes > least_v)))
+    if amplitudes[peak] <= least_v[peak]:
         return None
     return Disturbance(hz=float(hz[peak]), peak_to_peak_v=2 * float(amplitudes[peak]))

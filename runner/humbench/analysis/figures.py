@@ -1,20 +1,30 @@
 """What the methods share on the way from raw readings and traces to figures."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
-from humbench.analysis import formulas
+import numpy as np
+
+from humbench.analysis import formulas, signals
 from humbench.analysis.averaging_loss import lost_hum_v, other_line_v
+from humbench.analysis.chain.response import filter_of
 from humbench.analysis.disturbance import find_disturbance
 from humbench.analysis.formulas import decibels
 from humbench.analysis.sidebands import sideband
 from humbench.analysis.waveform import Hum, measure_hum
 from humbench.plan.model import Bench
-from humbench.sdk import Figures, Measurement
+from humbench.sdk import Figures, Measurement, Setup
 from humbench.sdk.methods import Readings
 
 # A person's two readings of one trace: noise peaks scatter, and the line is restless.
 _UNAVERAGED_HUM, _UNAVERAGED_NOISE = 1.1, 1.5
+_ABOVE_1KHZ_MATTERS_DB = 0.5
+
+
+def as_measured(setup: Setup) -> Bench:
+    """The bench, with the response that it measured in place of the declared filter."""
+    return replace(setup.bench, filter=filter_of(setup.response)) if setup.response else setup.bench
 
 
 def am_depth(measurement: Measurement) -> float | None:
@@ -64,6 +74,16 @@ def add_harmonics(
     else:
         figures.flags.append("upper_bound")
     figures.biases_db["filter"] = filter_db
+    if hum.detected and hum.upper.any():
+        whole_v = signals.peak_to_peak(np.concatenate([hum.phasors, hum.upper]))
+        adds_db = decibels(whole_v / signals.peak_to_peak(hum.phasors))
+        if adds_db > _ABOVE_1KHZ_MATTERS_DB:
+            upper_v = signals.peak_to_peak(np.concatenate([0 * hum.phasors, hum.upper]))
+            figures.flags.append("above_1khz")
+            figures.above_1khz = {"level_db": level_db(upper_v), "adds_db": adds_db}
+            figures.biases_db["above_1khz"] = adds_db
+    if hum.bursts:
+        figures.flags.append("bursts")
     figures.biases_db["noise"] = (
         figures.hum_db - figures.harmonic_db - sum(figures.biases_db.values())
     )

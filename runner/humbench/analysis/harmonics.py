@@ -33,27 +33,28 @@ class Estimate:
     amplitudes: Reals  # zero for a harmonic that noise could have made
 
 
-def estimate_harmonics(measured: Phasors, sigma: float) -> Estimate:
-    """`sigma` is the noise on each quadrature of each harmonic."""
+def estimate_harmonics(measured: Phasors, sigma: float | Reals) -> Estimate:
+    """`sigma` is the noise on each quadrature: of every harmonic, or of each."""
     power = np.abs(measured / sigma) ** 2
     together = (power.sum() - 2 * power.size) / math.sqrt(4 * power.size)
     detected = bool(power.max() > _DETECTED_ABOVE or together > _DETECTED_TOGETHER_DEVIATIONS)
-    phasors = _shrunk(measured, sigma)
+    phasors = shrunk(measured, sigma)
     reading = signals.peak_to_peak(phasors)
 
     # Noise still lifts a flat crest. Adding more of it shows by how much (a bootstrap).
-    noisier = _shrunk(phasors + sigma * _unit_noise(measured.size), sigma)
+    noisier = shrunk(phasors + sigma * _unit_noise(measured.size), sigma)
     trials = np.ptp(signals.one_cycle(noisier), axis=-1)
+    typical = math.sqrt(float(np.mean(np.square(sigma))))
     if detected:
         reading = max(reading - _BIAS_FACTOR * (float(trials.mean()) - reading), reading / 2)
     else:
-        reading += _BOUND_MARGIN_SIGMAS * sigma
-    deviation = _SCATTER_FACTOR * max(float(trials.std()), 2 * sigma)
+        reading += _BOUND_MARGIN_SIGMAS * typical
+    deviation = _SCATTER_FACTOR * max(float(trials.std()), 2 * typical)
     amplitudes = sigma * np.sqrt(np.where(power > _LISTED_ABOVE, power - 2, 0.0))
     return Estimate(reading, deviation, detected, phasors, amplitudes)
 
 
-def _shrunk(phasors: Phasors, sigma: float) -> Phasors:
+def shrunk(phasors: Phasors, sigma: float | Reals) -> Phasors:
     """Fade out harmonics near the noise. A hard threshold would not recompute the same anywhere."""
     power = np.maximum(np.abs(phasors / sigma) ** 2, _KEPT_ABOVE)
     return np.asarray(phasors * (1 - (_KEPT_ABOVE / power) ** 1.5), dtype=np.complex128)

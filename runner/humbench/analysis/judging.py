@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from humbench.analysis.tone_check import TOLERANCE_DB, WARNING_DB
-from humbench.analysis.uncertainty import floor_uncertainty_db
+from humbench.analysis.uncertainty import floor_uncertainty_db, with_biases
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
 from humbench.plan.model import Plan
 from humbench.sdk.methods import COVERAGE_FACTOR, Budget, Figures
@@ -44,15 +44,16 @@ def judge_point(
         least_db = -math.inf if "upper_bound" in flags else None
     else:
         judged_db, least_db = figures.hum_db, figures.least_db
-        budget = budget.plus(figures.biases_db)
+        budget = with_biases(budget, figures.biases_db)
 
     near_floor = judged_db - floor.judged_db(plan) < NEAR_FLOOR_DB
     if near_floor:
         flags.append("near_floor")
     doubt_db = budget.expanded_db
-    if abs(tone_error_db) > max(doubt_db, WARNING_DB):
+    worst_tone_db = max(abs(tone_error_db), abs(figures.tone_error_db))
+    if worst_tone_db > max(doubt_db, WARNING_DB):
         flags.append("tone_differs")
-        doubt_db = abs(tone_error_db)
+        doubt_db = worst_tone_db
     guard_db = doubt_db if plan.decision == "guarded" else 0.0
     verdict = judge(
         round(judged_db, 3), limit_db, guard_db=guard_db, least_db=least_db, near_floor=near_floor

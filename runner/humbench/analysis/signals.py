@@ -1,6 +1,7 @@
 """Small tools on sampled signals."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,13 @@ Phasors = NDArray[np.complex128]
 # A longer record holds more noise peaks, so every oscilloscope's 50 ms are cut to one width.
 SCREEN_RATE_HZ = 499 / 0.05
 _CYCLE_POINTS = 512
+
+
+@dataclass(frozen=True)
+class MeasuredFilter(Filter):
+    """A preamplifier and an oscilloscope each have an AC coupling."""
+
+    second_high_pass_hz: float = 0.0
 
 
 def times(trace: Trace) -> Reals:
@@ -53,8 +61,9 @@ def response(declared: Filter | None, hz: Reals) -> Phasors:
         angle = math.pi * (2 * index + order + 1) / (2 * order)
         pole = np.exp(1j * angle) if declared.shape == "butterworth" else -1.0
         gain *= -pole / (1j * hz / declared.corner_hz - pole)
-    if declared.high_pass_hz:
-        gain *= 1j * hz / (1j * hz + declared.high_pass_hz)
+    second_hz = declared.second_high_pass_hz if isinstance(declared, MeasuredFilter) else None
+    for corner_hz in filter(None, (declared.high_pass_hz, second_hz)):
+        gain *= 1j * hz / (1j * hz + corner_hz)
     return gain
 
 

@@ -8,6 +8,7 @@ from humbench.analysis import signals
 from humbench.analysis.cycles import fold, fold_few
 from humbench.analysis.harmonics import estimate_harmonics
 from humbench.analysis.line_fit import fit_line
+from humbench.analysis.noise import Noise
 from humbench.analysis.signals import Phasors, Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
@@ -29,6 +30,9 @@ class Hum:
     averaged: Trace  # what peak_to_peak_v was read from
     cycles: int  # how many cycles were averaged here; 1 for a sweep
     unlocked: Trace | None  # what averaging a long record removed
+    noise: Noise
+    upper: Phasors  # the harmonics that follow `phasors`, above 1 kHz
+    bursts: int  # that were left out
 
     def harmonic_through(self, declared: Filter | None) -> float:
         """The harmonics' peak-to-peak, were this the filter."""
@@ -61,8 +65,11 @@ def measure_hum(
 
     # A flat trace shows only that the hum is below one step of the converter.
     finest_v = max(trace.peak_v * _FINEST_SHARE_OF_SCREEN, 1e-12)
-    sigma_v = max(fit.sigma_v, finest_v / 100)
-    gain = signals.response(declared, fit.line_hz * np.arange(1.0, fit.phasors.size + 1))
+    hz = fit.line_hz * np.arange(1.0, fit.phasors.size + 1)
+    sigma_v, gain = (
+        np.maximum(fit.noise.sigma_v(hz), finest_v / 100),
+        signals.response(declared, hz),
+    )
     estimate = estimate_harmonics(fit.phasors / gain, sigma_v)
     return Hum(
         peak_to_peak_v=max(float(np.ptp(averaged.volts)), finest_v),
@@ -75,4 +82,7 @@ def measure_hum(
         averaged=averaged,
         cycles=cycles,
         unlocked=unlocked,
+        noise=fit.noise,
+        upper=fit.upper,
+        bursts=fit.bursts,
     )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from humbench.analysis import formulas, uncertainty
-from humbench.analysis.figures import add_harmonics, add_screen_loss, read_hum
+from humbench.analysis.chain.scale import Scale, by_curve, combined
+from humbench.analysis.figures import add_harmonics, add_screen_loss, as_measured, read_hum
 from humbench.analysis.formulas import decibels
 from humbench.analysis.tone import measure_tone, tone_gain
 from humbench.sdk import Figures, Measurement, Method, MethodBench, Setup
@@ -19,7 +20,7 @@ def acquire(bench: MethodBench) -> Measurement:
 
 
 def analyse(measurement: Measurement, setup: Setup) -> Figures:
-    bench, line_hz = setup.bench, setup.line_hz
+    bench, line_hz = as_measured(setup), setup.line_hz
     readings = measurement.readings.copy()
     depth = readings["am_depth"] = (
         setup.analyzer_depth or bench.am_depth or formulas.REFERENCE_DEPTH
@@ -40,12 +41,21 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
             bench, depth_from_analyzer=setup.analyzer_depth is not None
         ),
     )
-    uncertainty.add_waveform(figures.budget, bench, hum, against_tone=True)
+    tone_share = 1.0
     if hum and tone:
-        leak_db = decibels(2 * tone.seen_v / readings["vref_v"])
-        figures.biases_db["reference"] = leak_db
+        scale = by_tone = Scale(tone.amplitude_v / depth, figures.budget, tone_share)
+        if setup.curve:
+            other = by_curve(setup.curve, readings["va_v"], bench)
+            scale = combined(by_tone, other)
+            figures.tone_error_db = decibels(by_tone.carrier_v / other.carrier_v)
+            figures.biases_db["am_depth"] = decibels(scale.carrier_v / by_tone.carrier_v)
+        figures.budget, tone_share = scale.budget, scale.tone_share
+        figures.biases_db["reference"] = decibels(2 * tone.seen_v / readings["vref_v"])
         filter_db = -decibels(tone_gain(bench.filter))
-        add_harmonics(figures, measurement, bench, hum, tone.amplitude_v / depth, filter_db)
+        add_harmonics(figures, measurement, bench, hum, scale.carrier_v, filter_db)
+    uncertainty.add_waveform(
+        figures.budget, bench, hum, against_tone=tone_share, response=setup.response
+    )
     add_screen_loss(figures, readings["vhum_v"])
     return figures
 

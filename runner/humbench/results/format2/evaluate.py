@@ -17,7 +17,7 @@ from humbench.analysis.formulas import REFERENCE_DEPTH, db_to_percent, decibels,
 from humbench.analysis.judging import Floor, judge_point
 from humbench.analysis.tone import tone_gain
 from humbench.analysis.tone_check import check_tone
-from humbench.analysis.uncertainty import floor_uncertainty_db
+from humbench.analysis.uncertainty import floor_uncertainty_db, with_biases
 from humbench.methods import one_db_delta
 from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import installed_methods
@@ -26,6 +26,7 @@ from humbench.results.format2 import adaptive
 from humbench.results.format2.pickup import with_pickup
 from humbench.results.format2.records import (
     CalibrationResult,
+    ChainResult,
     CheckResult,
     DepthResult,
     FloorResult,
@@ -48,20 +49,22 @@ class Basis:
     tone_error_db: float  # at 8.6
     analyzer_depth: float | None = None
     pickup_db: float | None = None
+    chain: ChainResult | None = None  # its tone error outranks that of 8.6
 
 
 def evaluate_point(
     measurement: Measurement, point: Point, plan: Plan, bench: Bench, basis: Basis
 ) -> PointResult:
     method, floor = installed_methods()[point.method], basis.floor
-    setup = Setup(plan.line_hz, bench, basis.analyzer_depth)
+    setup = _setup(plan, bench, basis.chain, basis.analyzer_depth)
     measurement = adaptive.steadied(measurement, plan.line_hz)
     found = _credible(method.analyse, measurement, setup)
     adaptive.allow_for_a_carried_step(found)
     limit_db = limit_for(plan, point)
     # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
     by_detector = "hum" in method.uses
-    judgement = judge_point(found, floor, limit_db, plan, basis.tone_error_db * by_detector)
+    tone_error_db = basis.chain["tone_error_db"] if basis.chain else basis.tone_error_db
+    judgement = judge_point(found, floor, limit_db, plan, tone_error_db * by_detector)
     result = _rounded(
         PointResult(
             readings=found.readings,
@@ -84,6 +87,7 @@ def evaluate_point(
             assumed=judgement.budget.assumed,
             harmonics_db=found.harmonics_db,
             disturbance=found.disturbance,
+            above_1khz=found.above_1khz,
             plausible_db=_plausible_db(found, floor),
         )
     )
@@ -91,8 +95,10 @@ def evaluate_point(
     return adaptive.with_stop(result, found, measurement, plan)
 
 
-def evaluate_floor(measurement: Measurement, plan: Plan, bench: Bench) -> FloorResult:
-    found = _credible(one_db_delta.analyse, measurement, Setup(plan.line_hz, bench))
+def evaluate_floor(
+    measurement: Measurement, plan: Plan, bench: Bench, chain: ChainResult | None = None
+) -> FloorResult:
+    found = _credible(one_db_delta.analyse, measurement, _setup(plan, bench, chain))
     floor = Floor(found.hum_db, found.harmonic_db)
     if found.most_db is not None:  # the average lost it, so the floor is what one sweep showed
         floor = Floor(max(floor.hum_db, found.most_db), floor.harmonic_db and found.most_db)
@@ -173,6 +179,13 @@ def evaluate_depth(measurement: Measurement) -> DepthResult:
     return _rounded(DepthResult(am_depth=figures.am_depth(measurement)))
 
 
+def _setup(
+    plan: Plan, bench: Bench, chain: ChainResult | None, depth: float | None = None
+) -> Setup:
+    measured = (chain["curve"], chain["response"]) if chain else (None, None)
+    return Setup(plan.line_hz, bench, depth, *measured)
+
+
 def _credible(
     analyse: Callable[[Measurement, Setup], Figures], measurement: Measurement, setup: Setup
 ) -> Figures:
@@ -191,7 +204,8 @@ def _plausible_db(found: Figures, floor: Floor) -> list[float | None]:
         least_db = -math.inf
     budget = found.budget
     if not found.harmonic_db:  # otherwise the floor is common to both methods
-        budget = budget.plus({"floor": floor_uncertainty_db(best_db, floor.hum_db)})
+        floor_db = floor_uncertainty_db(best_db, floor.hum_db)
+        budget = with_biases(budget.plus({"floor": floor_db}), found.biases_db)
     return [least_db, best_db, budget.expanded_db]
 
 

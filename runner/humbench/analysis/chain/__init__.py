@@ -1,0 +1,1 @@
+"""What the bench measures of itself, and how a point uses that."""
