@@ -52,7 +52,7 @@ def open_bench(
             virtual = stack.enter_context(contextlib.closing(start_virtual_bench(bench, plan)))
         logbook = Logbook(frontend, guard, simulated=virtual is not None)
         stack.callback(logbook.close)
-        prompter = Prompter(logbook, frontend.answers, virtual, bench.simulation)
+        prompter = Prompter(logbook, frontend, virtual, bench.simulation)
         services = Connection(
             role="",
             clock=virtual.clock if virtual else RealClock(),

@@ -34,6 +34,11 @@ def add_session_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--operator", metavar="NAME", help="who attends (default: your login)")
     parser.add_argument("--sign", type=Path, metavar="KEY", help="an Ed25519 private key's file")
     parser.add_argument("--db", metavar="URL", help="an index to add the sealed run to")
+    parser.add_argument(
+        "--merge-prompts",
+        action=argparse.BooleanOptionalAction,
+        help="ask several steps in one prompt (default: at a terminal, without --json)",
+    )
     add_json_flag(parser)
 
 
@@ -89,7 +94,8 @@ def _attend(
     from humbench.results.index.feed import IndexFeed
 
     attendant = Attendant(as_json=arguments.json, console=live_console)
-    session = make_session(attendant.frontend, arguments.operator, arguments.sign)
+    attending = replace(attendant.frontend, merges=vars(arguments).get("merge_prompts"))
+    session = make_session(attending, arguments.operator, arguments.sign)
     feed = IndexFeed(arguments.db) if arguments.db else None
 
     def work() -> int:

@@ -25,6 +25,11 @@ class Progress:
             self._taken_s += taken_s
         self._announce()
 
+    def redo(self) -> None:
+        """A finished point is to be measured again."""
+        self.done -= 1
+        self._announce()
+
     def waited(self, expected_s: float) -> None:
         if expected_s:
             self._waiting_s -= expected_s

@@ -15,7 +15,8 @@ class Tally:
     """A unit counts from its first verdict. A run that was cut short gives one only by failing."""
 
     def __init__(self) -> None:
-        self.runs = self.first_pass = 0
+        self.runs = 0
+        self._passed_first: dict[str, bool] = {}
         self._verdicts: dict[str, str] = {}  # the latest, by serial
 
     @classmethod
@@ -38,8 +39,23 @@ class Tally:
     def verdict(self, serial: str) -> str | None:
         return self._verdicts.get(serial.casefold())
 
+    @property
+    def first_pass(self) -> int:
+        return sum(self._passed_first.values())
+
     def add(self, result: Result) -> None:
         serial, verdict = result["dut"]["serial"].casefold(), result["verdict"]
+        found = {it["code"]: it["values"] for it in result.get("findings", ())}
+        if "serial_corrected" in found:
+            self._rename(found["serial_corrected"]["mistyped"].casefold(), serial)
         if verdict == "fail" or result["status"] == "complete":
-            self.first_pass += verdict == "pass" and serial not in self._verdicts
             self._verdicts[serial] = verdict
+            self._passed_first.setdefault(
+                serial, verdict == "pass" and "passed_on_retest" not in found
+            )
+
+    def _rename(self, mistyped: str, serial: str) -> None:
+        """It is one unit, and its first verdict goes with it."""
+        if mistyped in self._verdicts:
+            self._verdicts[serial] = self._verdicts.pop(mistyped)
+            self._passed_first.setdefault(serial, self._passed_first.pop(mistyped))

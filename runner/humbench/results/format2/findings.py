@@ -8,7 +8,7 @@ from humbench.analysis.hints import Clue, suggest_cause
 from humbench.analysis.tone_check import WARNING_DB
 from humbench.plan.model import Bench, Plan, Point
 from humbench.record.journal import Line
-from humbench.results.format2.ledger import Standing
+from humbench.results.format2.ledger import Ledger, Standing
 from humbench.results.format2.records import Value
 
 _HIGHEST_HZ = 1002e6
@@ -83,6 +83,13 @@ def of_sessions(sessions: Sequence[Line], bench: Bench) -> Iterator[Finding]:
                 yield Finding("overdue", {"role": name, "due": str(part.calibration_due)})
     if retries := sum(len(session["retries"]) for session in sessions):
         yield Finding("retries", {"count": retries})
+
+
+def of_retests(ledger: Ledger) -> Iterator[Finding]:
+    for point, before in ledger.before_retest.items():
+        if (now := ledger.standing[point]).verdict == "pass":
+            values = {key: before[key] for key in ("verdict", "judged_db", "reason")}
+            yield Finding("passed_on_retest", {"number": now.index + 1, **values})
 
 
 def hints(points: Standings) -> Iterator[Finding]:

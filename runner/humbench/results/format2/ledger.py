@@ -34,6 +34,8 @@ class Ledger:
         self.standing: dict[Point, Standing] = {}
         self.unchecked: list[Point] = []  # of this session
         self.cut_off: list[Point] = []  # of earlier ones, and not yet vouched for by a repeat
+        self.retesting: dict[Point, str] = {}  # fails that await a retest, each with its reason
+        self.before_retest: dict[Point, Line] = {}  # the first reading that was no pass
         self._plan = plan
 
     def is_done(self, point: Point) -> bool:
@@ -47,7 +49,10 @@ class Ledger:
         """Set it beside the other methods at its place, and return it as a good check leaves it."""
         point, index = point_key(entry, self._plan.supply_v), len(self.points)
         if point in self.standing:
-            self.superseded.append(earlier := self.entry(point))
+            earlier = self.entry(point)
+            if reason := self.retesting.pop(point, None):
+                earlier = {"cause": "retest", "reason": reason, **earlier}
+            self.superseded.append(earlier)
             entry, index = (
                 {**entry, "retests": earlier.get("retests", 0) + 1},
                 self.standing[point].index,
@@ -80,6 +85,16 @@ class Ledger:
             self.amend(point, lambda it: {**it, **voided, "flags": [*_checked(it), "void"]})
         self.unchecked = list(filter(self.is_done, self.unchecked))
         self.cut_off = list(filter(self.is_done, self.cut_off))
+
+    def retest(self, points: Sequence[Point], reason: str) -> None:
+        """A fail stands until its new reading is in, so a stop meanwhile gains nothing."""
+        for point in filter(self.is_done, points):
+            if (entry := self.entry(point))["verdict"] in ("fail", "inconclusive"):
+                self.before_retest.setdefault(point, {**entry, "reason": reason})
+            if entry["verdict"] == "fail":
+                self.retesting[point] = reason
+            else:
+                self.void([point], "retest", reason)
 
     def _put(self, point: Point, index: int, entry: Line, agreements: tuple[bool, ...]) -> None:
         self.points.put(index, entry)

@@ -209,6 +209,14 @@ class VoidRecord(TypedDict):
     points: list[Place]
 
 
+class RetestRecord(TypedDict):
+    """The operator wants these points measured again."""
+
+    type: Literal["retest"]
+    reason: str
+    points: list[Place]
+
+
 class RejectedRecord(TypedDict):
     """A measurement that the analysis could not take."""
 
@@ -257,6 +265,7 @@ Record = (
     | CheckRecord
     | RepeatRecord
     | VoidRecord
+    | RetestRecord
     | RejectedRecord
     | ConditionsRecord
     | RetryRecord

@@ -136,6 +136,7 @@ class Results:
             *findings.of_points(self.plan, points, self._methods),
             *findings.of_calibration(self.plan, self.bench, self.calibrations, self.floors),
             *findings.of_sessions(self.sessions, self.bench),
+            *findings.of_retests(self.ledger),
             *self._noted,
             *findings.hints(points),
         ]
@@ -195,7 +196,8 @@ class Results:
 
     def _on_point(self, record: Line) -> Line:
         point = point_key(record["place"], self.plan.supply_v)
-        if point not in self.planned or self.ledger.is_done(point):
+        is_final = self.ledger.is_done(point) and point not in self.ledger.retesting
+        if point not in self.planned or is_final:
             raise DamagedRun(f"the journal has a point twice, or one that the plan lacks: {point}")
         return self.ledger.add(_entry(record, record["place"]))
 
@@ -221,6 +223,11 @@ class Results:
         self.ledger.void(points, record["cause"], record["reason"])
         self._noted.append(Finding("voided", {"count": len(points), "cause": record["cause"]}))
         return _picked(record, "cause", "reason", "points")
+
+    def _on_retest(self, record: Line) -> Line:
+        points = [point_key(place, self.plan.supply_v) for place in record["points"]]
+        self.ledger.retest(points, record["reason"])
+        return _picked(record, "reason", "points")
 
     def _allow_for_pickup(self, points: list[Point], pickup_db: float | None) -> None:
         for point in points if pickup_db else ():

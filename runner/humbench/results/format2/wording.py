@@ -29,6 +29,8 @@ DEVIATIONS = {
     "warm_up_current": "9.2: the DUT warmed up at {warmed_a:g} A, and was then also measured at "
     "{current_a:g} A.",
     "resumed": "The run was interrupted ({reason}) and resumed at {at}.",
+    "passed_on_retest": "Point {number} passed only when the operator had it measured again. It "
+    "first read {judged_db:.1f} dB ({verdict}). The reason given: {reason}",
     "overdue": "8.1: calibration of the {role} is overdue since {due}.",
     "sine_supply": "7.6.1: the supply gives a sine, not a quasi-square wave.",
 }
@@ -80,6 +82,10 @@ WARNINGS = {
     "listener_failed": "The listener {plugin} failed and is dropped: {error}",
     "no_answer": "A line was no answer to its prompt, which was put again.",
     "asked_again": "A typed reading was implausible, and was asked for again.",
+    "corrected": "The operator withdrew the answer {answer!r}, and what rested on it was redone.",
+    "paused": "The operator paused, with power off. Any warm-up and soak began again.",
+    "unit_retested": "The unit was tested again. The reason given: {reason}",
+    "serial_corrected": "This unit was first given the serial {mistyped}, by mistake.",
     "still_live": "The power analyzer still showed power after the supply was said to be off.",
     "no_report": "No report was written ({error}). Try `humbench report`.",
     "note": "{text}",
