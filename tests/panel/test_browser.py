@@ -160,7 +160,7 @@ def test_a_lot_of_three_from_the_start_to_an_issued_pdf_by_keyboard_alone(page):
         press(page, "a[href^='/issue?']")
         page.wait_for_selector("[name=number]")
         typed = {"number": "HM-7", "authorised_by": "A. Example", "lab": "Example Lab"}
-        for name, text in (typed | {"lab_address": "1 Example Road"}).items():
+        for name, text in (typed | {"lab_address": "1 Example Road\nSampletown"}).items():
             tab_to(page, f"[name={name}]")
             page.keyboard.type(text)
         assert_fits(page)
@@ -170,6 +170,8 @@ def test_a_lot_of_three_from_the_start_to_an_issued_pdf_by_keyboard_alone(page):
         assert download.value.suggested_filename == "HM-7-report.pdf"
         first_page = PdfReader(download.value.path()).pages[0].extract_text()
         assert all(it in first_page for it in (*typed.values(), "serial U3", "PASS", "SIMULATED"))
+        press(page, "a[href^='/issue?']")
+        expect(page.locator("[name=lab_address]")).to_have_value("1 Example Road\nSampletown")
 
         press(page, "nav a[href*=trends]")
         expect(page.frame_locator("iframe").locator(".headline")).to_contain_text("3 units")

@@ -36,10 +36,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.panel.server import serve
 
+    # A bad key or address is refused now, and not at the first run.
     if arguments.sign:
         from humbench.record.signing import Signer
 
-        Signer(arguments.sign)  # a bad key is refused now, and not at the first run
+        Signer(arguments.sign)
+    if arguments.db:
+        from humbench.results.index.database import Database
+
+        Database(arguments.db)
     return serve(
         arguments.folders,
         arguments.runs,

@@ -8,7 +8,6 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 from humbench.results.index.passwords import without_passwords
 from humbench.sdk import Event
@@ -23,7 +22,6 @@ class Child:
     def __init__(
         self,
         words: Sequence[str],
-        folder: Path,
         on_event: Callable[[Event], None],
         on_exit: Callable[[int, str], None],
         *,
@@ -35,7 +33,6 @@ class Child:
             stdin=subprocess.PIPE if attended else subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            cwd=folder,
             env=os.environ | (_ENVIRONMENT if attended else {"PYTHONUTF8": "1"}),
             # Whatever kills the panel's whole group must leave it to switch off.
             start_new_session=True,

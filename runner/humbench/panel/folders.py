@@ -10,6 +10,7 @@ from humbench.record.layout import JOURNAL
 
 _KEY = re.compile(r"([0-9]{1,4})((?:/[^/\0]+)*)")
 _DEEPEST = 4
+_LONGEST_PART = 70  # bytes
 
 
 class Outside(BadInput):
@@ -96,5 +97,6 @@ def _real(path: str | Path) -> Path:
 
 def file_name(*words: str) -> str:
     """Letters, digits and dashes, which no system misreads."""
-    parts = (re.sub(r"[\W_]+", "-", word)[:60].strip("-") for word in words)
+    plain = (re.sub(r"[\W_]+", "-", word).encode()[:_LONGEST_PART] for word in words)
+    parts = (part.decode(errors="ignore").strip("-") for part in plain)
     return "-".join(filter(None, parts))

@@ -99,7 +99,7 @@ class Station:
             try:
                 self._marker = Marker.leave(self._folders, job.watch.bench.name, job.bench_file)
                 hear, ended = partial(self._hear, job), partial(self._ended, job)
-                self._child = Child([*words, *given], self._folders.runs, hear, ended)
+                self._child = Child([*words, *given], hear, ended)
             except OSError as error:
                 self._clear()
                 raise BadInput(f"The run cannot be started: {error}") from error
@@ -233,7 +233,7 @@ class Station:
 
         self.is_securing = True
         try:
-            Child(["off", str(bench_file)], self._folders.runs, heard.append, ended, attended=False)
+            Child(["off", str(bench_file)], heard.append, ended, attended=False)
         except OSError as error:
             ended(1, str(error))
 

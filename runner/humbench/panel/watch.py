@@ -82,7 +82,10 @@ class Watch:
         ):
             self.requested = ""
         if handle := getattr(self, f"_on_{name}", None):
-            handle(event)
+            try:
+                handle(event)
+            except (LookupError, TypeError, ValueError) as error:  # no reason to lose a run
+                self._note(f"The panel cannot show the run's {name} event: {error!r}", True)
 
     def _on_lot(self, event: Event) -> None:
         self.lot = event

@@ -13,6 +13,8 @@ const address = (path, query) => `${path}?${new URLSearchParams({ ...query, toke
 const shown = {};
 let promptedAt = -Infinity;
 let typedAt = -Infinity;
+let misses = 0;
+let isLeaving = false;
 let toastTimer;
 
 function toast(words) {
@@ -48,8 +50,10 @@ function showPart(name, html) {
 
 function show(live) {
   const page = body.dataset.page;
+  if (live.version < Number(body.dataset.version)) return; // it was overtaken
   if (live.job !== body.dataset.job && (page === "bench" || (page === "start" && live.busy))) {
-    location.assign(address("/"));
+    if (!isLeaving) location.assign(address("/"));
+    isLeaving = true;
     return;
   }
   body.dataset.version = live.version;
@@ -63,16 +67,21 @@ function setContact(isLost) {
   body.toggleAttribute("data-lost", isLost);
 }
 
+async function refresh() {
+  const { version, page } = body.dataset;
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const reply = await fetch(address("/live", { version, page }), { signal });
+  if (reply.status === 200) show(await reply.json());
+  return reply.ok;
+}
+
 async function poll() {
   try {
-    const { version, page } = body.dataset;
-    const signal = AbortSignal.timeout(PATIENCE_MS);
-    const reply = await fetch(address("/live", { version, page }), { signal });
-    if (reply.status === 200) show(await reply.json());
-    setContact(!reply.ok);
-  } catch {
-    setContact(true);
+    misses = (await refresh()) ? 0 : misses + 1;
+  } catch (error) {
+    misses += error.name === "TimeoutError" ? 2 : 1;
   }
+  setContact(misses > 1); // some browsers cancel a request as they leave a page
   setTimeout(poll, POLL_MS);
 }
 
@@ -80,7 +89,8 @@ async function send(form, button) {
   const fields = new URLSearchParams(new FormData(form, button));
   try {
     const reply = await fetch(form.action, { method: "POST", body: fields });
-    if (!reply.ok) toast(await reply.text());
+    if (reply.ok) await refresh(); // "Power is off" must not outlast the answer
+    else toast(await reply.text());
   } catch {
     setContact(true);
   }
