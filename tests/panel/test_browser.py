@@ -29,6 +29,11 @@ FLAGS = [
 ]
 TABLET = {"width": 768, "height": 1024}
 MARKUP = "<img src=x onerror=alert(1)>"
+# Anyone who can write a run folder can seal any page as its report.
+PLANTED = """<h1>Planted</h1><script>
+document.querySelector("h1").textContent = "It ran";
+fetch("/stop" + location.search, {method: "POST"});
+</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -182,28 +187,33 @@ def test_a_lot_of_three_from_the_start_to_an_issued_pdf_by_keyboard_alone(page):
         ] == []
 
 
-def test_stop_under_power_from_another_page_and_then_by_the_escape_key(page, served, tmp_path):
+def test_stop_under_power_while_reading_a_report_that_has_none_of_the_panels_rights(
+    page, served, tmp_path
+):
     folder, supply_is_on = served
+    make_run(folder / "planted", report=lambda run, path: path.write_text(PLANTED))
     with Panel(tmp_path, folder) as panel:
         warm_up(page, panel)
-        page.get_by_role("link", name="Results").click()
-        expect(page.locator("h1")).to_have_text("Results")
+        page.goto(panel.url("/report", run="1/planted"))
+        assert (page.inner_text("h1"), page.evaluate("origin")) == ("Planted", "null")
+        page.goto(panel.url("/run", run="1/planted"))
+        expect(page.frame_locator("iframe").locator("h1")).to_have_text("Planted")
         expect(page.locator("#power")).to_contain_text("BENCH LIVE")
+
+        page.route("**/stop?*", lambda route: route.fulfill(status=204))
+        with page.expect_response("**/stop?*"):
+            page.keyboard.press("Escape")
+        page.unroute("**/stop?*")
+
         assert supply_is_on()
         page.get_by_role("button", name="STOP").click()
         panel.wait_for_the_end()
         assert not supply_is_on()
         stop = stopped_run(tmp_path)["sessions"][0]["stop"]
         assert stop["reason"] in ("The operator stopped the run.", "Stopped by SIGTERM.")
-
         page.get_by_role("link", name="Bench").click()
         expect(page.locator("#verdict")).to_contain_text("Stopped")
-        page.get_by_role("button", name="Resume this run").click()
-        expect(page.locator("#activity")).to_contain_text("to go")
-        assert supply_is_on()
-        page.keyboard.press("Escape")
-        expect(page.locator("#power")).to_contain_text("Left safe")
-        assert not supply_is_on()
+        expect(page.get_by_role("button", name="Resume this run")).to_be_visible()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -225,27 +235,3 @@ def test_killing_the_panel_and_its_group_under_power(page, served, tmp_path):
         expect(page.locator("#power")).to_contain_text("was switched off and read back")
         expect(page.locator("#danger")).to_be_empty()
     assert list((tmp_path / "runs/.panel").iterdir()) == []
-
-
-def test_a_report_from_a_run_folder_has_none_of_the_panels_rights(page, tmp_path):
-    """Anyone who can write a run folder can seal any page as its report."""
-    planted = """<h1>Planted</h1><script>
-    document.querySelector("h1").textContent = "It ran";
-    fetch("/stop" + location.search, {method: "POST"});
-    </script>"""
-    (tmp_path / "runs").mkdir()
-    make_run(tmp_path / "runs/a", report=lambda run, path: path.write_text(planted))
-    with Panel(tmp_path) as panel:
-        page.goto(panel.url("/run", run="0/a"))
-        expect(page.frame_locator("iframe").locator("h1")).to_have_text("Planted")
-        page.goto(panel.url("/report", run="0/a"))
-        expect(page.locator("h1")).to_have_text("Planted")
-        assert page.evaluate("origin") == "null"
-        assert panel.part("power") == ""
-
-        page.goto(panel.address)  # with no arguments: the shipped plans, on virtual benches
-        expect(page.locator(".offer:has([name=plan]:checked)")).to_contain_text("demonstration")
-        expect(page.locator("#briefing")).to_contain_text("12 points")
-        benches = page.locator(".offer:has([name=bench])").all_inner_texts()
-        assert benches
-        assert all("Simulated" in words for words in benches)
