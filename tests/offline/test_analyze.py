@@ -264,3 +264,8 @@ def test_console_and_plot_keep_text_as_text(save, tmp_path, capsys):
     assert "-60.00 dB (0.100 %)" in shown
     assert "[/bold] out" in shown
     assert "$a_{$ [b].csv: -60.0 dB" in plot.read_text("utf-8")
+
+
+def test_energy_above_1_khz_is_put_in_words(save, capsys):
+    assert main(["analyze", str(save(sine(120, seconds=1) + sine(3000, seconds=1))), *OPTIONS]) == 0
+    assert "Energy above 1 kHz" in capsys.readouterr().out

@@ -143,6 +143,7 @@ def measure_capture(path: Path, settings: Settings) -> Analysis:
         "hum_harmonic_db": found.harmonic_db,
         "harmonics_db": found.harmonics_db,
         "disturbance": found.disturbance,
+        "above_1khz": found.above_1khz,
         "flags": list(dict.fromkeys(flags + found.flags)),
         "notes": notes,
     }

@@ -21,6 +21,8 @@ WARNINGS = {
     "upper_bound": "The harmonic figure is only an upper bound.",
     "noisy": "Noise, drift or another signal lifts the standard's figure by over 1 dB.",
     "impure_reference": "Hum or noise in the reference may move the figures by over 0.3 dB.",
+    "above_1khz": "Energy above 1 kHz lifts the standard's figure; the harmonic one leaves it out.",
+    "bursts": "Bursts of interference were found, and left out.",
     "unlocked_disturbance": "Averaging hid a disturbance that is not locked to the line.",
 }
 _METHODS = {
@@ -39,6 +41,8 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         if flag == "unlocked_disturbance":
             found = result["disturbance"]
             text += f" It is {found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz."
+        if flag == "above_1khz":
+            text += f" It adds {result['above_1khz']['adds_db']:.1f} dB."
         yield "Warning", text
     for note in result["notes"]:
         yield "Note", note
