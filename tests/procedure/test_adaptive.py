@@ -145,3 +145,11 @@ def test_fast_takes_one_record_a_point_while_the_hum_changes():
         errors_db = [it["hum_harmonic_db"] - rig.true_db(it) for it in ran.points]
     assert max(map(abs, errors_db)) < 0.6
     assert max(after - before for before, after in itertools.pairwise(marks)) < 32 / 60 + 0.25
+
+
+@pytest.mark.parametrize("acquisition", ["standard", "adaptive"])
+def test_a_level_that_falls_in_a_seam_of_the_generator_is_taken_from_below(acquisition):
+    seams = {"generator": {"seam": "0.3 dB", "seam_spacing": "1 dB"}}
+    frequencies = [f"{mhz} MHz" for mhz in (5, 50, 150, 300, 500)]
+    ran = measure(LINE | seams, acquisition=acquisition, averages=12, frequencies=frequencies)
+    assert [point["verdict"] for point in ran.points] == ["pass"] * 5

@@ -11,7 +11,6 @@ from humbench.sdk import Figures
 
 RISK = 1e-4  # that noise carries a point's figure past its bound, at any of its looks
 _LAST_RISK = 5e-4  # the same, once every average has been taken
-_UNAVERAGED_BIASES = ("filter", "reference")
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def reach(figures: Figures, cycles: int, plan: Plan) -> Reach | None:
     if plan.estimator == "harmonic":
         return Reach(least, most, most_true)
     # The peak-to-peak keeps the filter's error, and what noise adds to it falls as it is averaged.
-    bias = ratio_of(sum(figures.biases_db.get(name, 0.0) for name in _UNAVERAGED_BIASES))
+    bias = ratio_of(sum(db for name, db in figures.biases_db.items() if name != "noise"))
     swelling = max(ratio_of(figures.hum_db) - harmonic * bias, 0.0)
     left = swelling * math.sqrt(min(cycles / plan.averages, 1.0))
     return Reach(least * min(bias, 1.0), max(most * bias + left, most), most_true)

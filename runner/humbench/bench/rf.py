@@ -23,6 +23,8 @@ _START_BELOW_DB = 25.0
 _LARGEST_RISE_DB = 15.0
 _FURTHEST_GUESS_DB = 0.5
 _LARGE_STEP_DB = 6.0
+_LARGEST_SEAM_DB = 0.6
+_LEAP_SHARE = 0.7  # of the last error, on the other side: the search is not closing in
 _MOST_REMEMBERED_RISE_DB = 3.0  # the last unit may have had a fault that took more signal
 _LOWEST_SHARE = 0.7  # of the calibration voltage, under 10.5
 _DEAD_V = 0.005
@@ -95,6 +97,10 @@ class Rf:
             self._on = True
             self._note_change(is_large=True)
 
+    def knows_level(self, hz: float) -> bool:
+        """Whether `tune` would return to a level that has been checked at the detector."""
+        return self._place(hz) in self._levelled
+
     def tune_at(self, hz: float, dbm: float) -> None:
         """For a bench with no detector to level against. The window still caps it."""
         self._levelled[self._place(hz)] = dbm
@@ -131,7 +137,7 @@ class Rf:
 
         `roughly` leaves a level alone that is about 1 % off: a change upsets the AC coupling.
         """
-        near_tries = 0
+        near_tries, leaps, last_rise_db = 0, 0, 0.0
         self._set_level(self.dbm)  # the window may have moved below it
         for _ in range(_MOST_STEPS):
             self._supervisor.tick()
@@ -145,12 +151,16 @@ class Rf:
             is_near = abs(volts - aim_v) <= tolerance * target_v
             if roughly and not (may_stay_low and volts > target_v):
                 is_near |= abs(volts - aim_v) <= _COARSE_TOLERANCE * target_v
-            on_target = is_near and self.dbm >= window.low
+            # At a seam of the generator's attenuator the level can leap over the target for ever.
+            is_small = max(abs(rise_db), abs(last_rise_db)) < _LARGEST_SEAM_DB
+            leaps += is_small and rise_db * last_rise_db < -_LEAP_SHARE * last_rise_db**2
+            at_a_seam = leaps >= 2 - roughly and is_small and rise_db > 0
+            on_target, last_rise_db = (is_near or at_a_seam) and self.dbm >= window.low, rise_db
             low_enough = blocked and may_stay_low and _LOWEST_SHARE <= volts / target_v <= 1
             if on_target or low_enough:
                 self._resume_dbm = self._levelled[self._place(self.frequency_hz)] = self.dbm
                 hz, attenuation_db = self._place(self.frequency_hz)
-                self._needs_db[hz] = (wanted if on_target else self.dbm) - attenuation_db
+                self._needs_db[hz] = (wanted if is_near else self.dbm) - attenuation_db
                 return reading
             near_tries += abs(rise_db) < 0.2
             floored = self.dbm <= self._instruments.generator.level_range()[0] and rise_db < 0

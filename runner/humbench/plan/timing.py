@@ -18,6 +18,7 @@ _TONE_SWEEP_S = 0.0125
 _LEVEL_AND_RANGE_S = 0.28
 _FIND_THE_CARRIER_S = 0.1
 _CALIBRATION_S = 1.6
+_RESPONSE_S, _CURVE_S = 2.6, 0.4  # for a bench that can measure itself
 _SPECTRUM_S = 2.3
 _CURRENT_CHANGE_S = 1.1
 _POWER_ON_S = 0.8
@@ -126,6 +127,9 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
         points_s += _CURRENT_CHANGE_S if reloaded else 0.0
         waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
     calibration_s = _CALIBRATION_S + _reference_seconds(plan) * by_detector + spectrum_s
+    by_hand = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
+    calibration_s += _RESPONSE_S * by_detector * by_hand.isdisjoint(("generator", "oscilloscope"))
+    calibration_s += _CURVE_S * by_detector * by_hand.isdisjoint(("generator", "voltmeter"))
     return Timing(calibration_s, floor_s, points_s, waiting_s)
 
 

@@ -7,10 +7,7 @@ over only to a DUT that is, in both, like the one through which it was read.
 
 from dataclasses import dataclass
 
-from humbench.analysis.formulas import decibels
-
 ALIKE_DB = 0.25
-_AS_CALIBRATED_DB = 0.5
 
 
 @dataclass(frozen=True)
@@ -26,10 +23,10 @@ class CarriedSteps:
         self._read: dict[tuple[str, float], tuple[float, Likeness]] = {}
 
     def learn(self, path: str, hz: float, share: float, dut: Likeness) -> None:
-        if abs(decibels(share)) <= _AS_CALIBRATED_DB:
-            self._read[path, hz] = share, dut
-        else:
-            self._read.pop((path, hz), None)
+        self._read[path, hz] = share, dut
+
+    def forget(self, path: str, hz: float) -> None:
+        self._read.pop((path, hz), None)
 
     def share(self, path: str, hz: float, dut: Likeness) -> float | None:
         if (path, hz) not in self._read:

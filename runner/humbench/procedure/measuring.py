@@ -47,7 +47,6 @@ class Detector:
     step_v: float
     step_share: float  # of the carrier
     curve: Curve | None = None
-    recovery_s: float = 0.0  # how long a preamplifier stays overloaded once the carrier comes on
     steps: CarriedSteps = field(default_factory=CarriedSteps, compare=False)  # those read since
 
     def expected_step_v(self, va: float) -> float:
@@ -110,6 +109,7 @@ class BaseMeter(ABC):
             for cycles in [plan.averages] if limit_for(plan, point) is None else look_cycles(plan):
                 self._look = _Look(point, opening, cycles)
                 measurement, result = self.measure(step, point.frequency_hz, acquire, evaluate)
+                self._learn(self._look, result)
                 if result.get("stop_reason") != "doubt":
                     break
         finally:
@@ -144,6 +144,9 @@ class BaseMeter(ABC):
             if taken := live.attempt(step, once):
                 return taken
         raise Tripped(f"The power instruments keep failing to answer. Gave up on {step}.")
+
+    def _learn(self, look: _Look, result: PointResult) -> None:  # noqa: B027
+        """What would save a later point time."""
 
     @abstractmethod
     def begin(self, *, may_stay_low: bool = False) -> Measurement: ...
@@ -206,9 +209,6 @@ class Meter(BaseMeter):
                 "compressing, or a connection is intermittent."
             )
         into.readings.update({"vb_v": vb, "expected_step_v": round(expected_v, 6)})
-        if look := self._look:
-            dut = self._likeness(look, into)
-            self._detector.steps.learn(look.point.path, self._hz, step_v / expected_v, dut)
 
     def read_tone(self, into: Measurement) -> None:
         self._live.settle()
@@ -236,7 +236,8 @@ class Meter(BaseMeter):
         look, va = self._look, into.readings["va_v"]
         if not (look and self._is_early and "cycles_asked" in into.readings):
             return False
-        share = self._detector.steps.share(look.point.path, self._hz, self._likeness(look, into))
+        dut = self._likeness(look, into.readings)
+        share = self._detector.steps.share(look.point.path, self._hz, dut)
         if share is None:
             return False
         expected_v = self._detector.expected_step_v(va)
@@ -245,8 +246,17 @@ class Meter(BaseMeter):
         into.readings["carried_step_doubt_db"] = ALIKE_DB
         return True
 
-    def _likeness(self, look: _Look, measurement: Measurement) -> Likeness:
-        tilt_db = self._detector.through_db(measurement.readings) - look.opening["through_db"]
+    def _learn(self, look: _Look, result: PointResult) -> None:
+        steps, readings = self._detector.steps, result["readings"]
+        if "step_differs" in result["flags"]:
+            steps.forget(look.point.path, self._hz)
+        elif "vb_v" in readings and "carried_step_doubt_db" not in readings:
+            va, vb = readings["va_v"], readings["vb_v"]
+            share = (abs(va) - abs(vb)) / self._detector.expected_step_v(va)
+            steps.learn(look.point.path, self._hz, share, self._likeness(look, readings))
+
+    def _likeness(self, look: _Look, readings: Readings) -> Likeness:
+        tilt_db = self._detector.through_db(readings) - look.opening["through_db"]
         return Likeness(look.opening["tone_error_db"], tilt_db)
 
     def _read_screen(self, into: Measurement, name: Literal["vpp_v", "vhum_v"]) -> None:

@@ -13,7 +13,7 @@ from humbench.sdk import Figures, Measurement
 
 NEVER_PASSED_DB = 0.5  # a DUT this far over its limit must not pass by the luck of the noise
 _NOISE_MARGIN = 1.35  # the most by which simulated looks scatter more than they claim
-_UNSETTLING = {"unlocked_disturbance", "averaging_loss", "wrong_line", "step_differs"}
+_UNSETTLING = {"unlocked_disturbance", "averaging_loss", "wrong_line"}
 
 
 def steadied(measurement: Measurement, line_hz: float) -> Measurement:
