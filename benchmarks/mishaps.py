@@ -5,6 +5,7 @@ Exits 1 if any run breaks a promise, and prints the command that repeats it.
 
 Each setup is first run undisturbed, to learn how long it lasts, and then serves eight mishaps.
 A unit is swapped only during a stop, after its first point: any earlier, it is simply another unit.
+Every fourth setup is a lot of two units, and half are on the realistic bench.
 A pass that a signal cut off from its closing check is counted apart, if it is flagged `unchecked`.
 """
 
@@ -23,9 +24,11 @@ from dataclasses import dataclass, field
 from unittest import mock
 
 import drawn
+from humbench import api
 from humbench.bench import waits
 from humbench_sim.faults import OF_THE_OPERATOR, Fault
-from support.rig import Rig
+from support.lots import lot_on
+from support.rig import Ran, Rig, plan_text
 
 RUNS_A_SETUP = 8
 OVER_DB = 3.0
@@ -61,8 +64,8 @@ SIZES = {
     "slipped_decimal": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 10])},
     "misread_screen": lambda draw, _: {"factor": draw.choice([0.1, 0.1, 0.5])},
 }
+AFTER_THE_DETECTOR = ("preamp_gain", "dead_preamp", "oscilloscope_gain", "low_pass", "high_pass")
 ON_ANY_BENCH = (
-    *("preamp_gain", "dead_preamp", "oscilloscope_gain", "low_pass", "high_pass"),
     *("load_dropout", "load_sag", "other_line", "other_supply_frequency", "supply_slip"),
     *("pickup", "unit_swapped", "jumper_back", "not_done"),
 )
@@ -76,6 +79,7 @@ class Setup:
     simulation: dict
     hum_db: float
     own_kind: str | None  # the mishap that only this setup's extra equipment can have
+    is_lot: bool
     seconds: float = 0.0
     dut_powered_s: float = 0.0
     points_s: list = field(default_factory=list)
@@ -84,6 +88,18 @@ class Setup:
 
     def rig(self, **simulation):
         return Rig(self.simulation | simulation, self.instruments, test_point_loss="20 dB")
+
+    def run(self, rig, on_event=None):
+        if not self.is_lot:
+            return rig.run(on_event, **self.plan)
+        lot = lot_on(rig, ["U1", "U2"], on_event=on_event, **self.plan)
+        stops = [each["sessions"][-1]["stop"] for each in lot.results] + lot.named("stop")
+        as_one_run = {
+            "status": "aborted" if any(stops) else "complete",
+            "points": [point for each in lot.results for point in each["points"]],
+            "sessions": [{"stop": next(filter(None, stops), None)}],
+        }
+        return Ran(lot.outcome.folder, as_one_run, lot.outcome.exit_code, lot.events)
 
 
 @dataclass
@@ -94,15 +110,29 @@ class Trial:
     broken: list
     gaps_s: tuple | None  # in full and avoidable, where a watch is possible
     cut_off: int  # passes that a stop left flagged
+    way: tuple
     case: str
     processor_s: float
+
+
+def any_way_of_measuring(draw, bench):
+    """Plan keys and instruments, for any of the four methods and the three acquisitions."""
+    plan, instruments = drawn.way_of_measuring(draw, bench)
+    other, its_instruments = dict(plan), dict(instruments)
+    if draw.random() < 1 / 3:
+        other["acquisition"] = "adaptive"
+    if bench != "manual" and draw.random() < 1 / 4:
+        other["method"], its_instruments["spectrum_analyzer"] = "envelope", "keysight-xseries"
+    with Rig({}, its_instruments, test_point_loss="20 dB") as rig:
+        errors = api.validate(rig.write("plan.yaml", plan_text(**other)), rig.bench)
+    return (plan, instruments) if errors else (other, its_instruments)
 
 
 @functools.lru_cache(maxsize=4)
 def setup_of(seed, number, real_clock):
     draw = random.Random(f"setup {seed} {number}")
     bench = drawn.BENCHES[number % (2 if real_clock else 3)]
-    plan, instruments = drawn.way_of_measuring(draw, bench)
+    plan, instruments = any_way_of_measuring(draw, bench)
     if real_clock:  # the virtual operator's sweeps would hold up the whole virtual bench
         instruments |= {"power_analyzer": "yokogawa-wt300", "oscilloscope": "tektronix-mso"}
     frequencies, currents = draw.choice([(2, 1), (2, 1), (1, 2), (3, 1)])
@@ -132,7 +162,8 @@ def setup_of(seed, number, real_clock):
     }
     slow_s = draw.choice([0, 1.5] if real_clock else [0, 0, 2 if bench == "manual" else 5])
     simulation = {"seed": draw.getrandbits(31), "dut": dut, "operator_time": f"{slow_s} s"}
-    setup = Setup(bench, plan, instruments, simulation, hum_db - 5, own_kind)
+    simulation["realistic"] = draw.random() < 0.5
+    setup = Setup(bench, plan, instruments, simulation, hum_db - 5, own_kind, number % 4 == 2)
     with setup.rig() as rig:
         plan["limits"] = list(_limits(draw, rig.world, plan))
 
@@ -140,9 +171,9 @@ def setup_of(seed, number, real_clock):
             if event["event"] == "point":
                 setup.points_s.append(rig.world.now())
 
-        ran = rig.run(hear, **plan)
+        ran = setup.run(rig, hear)
         setup.seconds, setup.prompts = rig.world.now(), ran.named("prompt")
-        setup.dut_powered_s = max(rig.world.abuse.switch_ons, default=0.0)
+        setup.dut_powered_s = (rig.world.abuse.switch_ons[2:] or [0.0])[0]
         setup.broken = [f"undisturbed, {it}" for it in _wrongly_passed(rig, ran)]
         if ran.result["status"] != "complete":
             setup.broken.append(f"undisturbed, it stopped: {ran.reason}")
@@ -161,7 +192,9 @@ def _limits(draw, world, plan):
 
 def _fault(draw, setup, real_clock, healing):
     # The real clock reaches the first point later than the undisturbed run did.
-    kinds = [it for it in ON_ANY_BENCH if not (real_clock and it == "unit_swapped")]
+    can_swap = not (real_clock or setup.is_lot)
+    kinds = [it for it in ON_ANY_BENCH if can_swap or it != "unit_swapped"]
+    kinds += AFTER_THE_DETECTOR * (setup.plan["method"] != "envelope")
     if any(prompt["action"] == "read" for prompt in setup.prompts):
         kinds += ["not_done", "slipped_decimal", "slipped_decimal", "slipped_digit"]
     if any(prompt.get("quantity") == "peak_to_peak" for prompt in setup.prompts):
@@ -238,7 +271,7 @@ def _wrongly_passed(rig, ran):
 
 
 def _harm(rig, ran, is_careless):
-    if "traceback" in (ran.result["sessions"][-1]["stop"] or {}):
+    if "Unexpected error" in ran.reason:
         yield f"crashed: {ran.reason}"
     if rig.left_on and not is_careless:  # what a person only claims to have done may stay undone
         yield f"left on: {rig.left_on}"
@@ -256,15 +289,20 @@ def trial(number, seed=1, real_clock=False, healing=False):
     kind = fault["kind"]
     stops = kind == "unit_swapped" or draw.random() < 0.2
     stop_s = max(_moment_s(draw, setup, kind), 1.0) if stops else math.inf
-    if stops and "at" in fault and (kind == "unit_swapped" or draw.random() < 0.5):
+    if (
+        stops
+        and "at" in fault
+        and (kind == "unit_swapped" or draw.random() < 0.5)
+        and not setup.is_lot
+    ):
         fault["at"] = math.inf  # it strikes while the run is stopped
-    resumes = stops or draw.random() < 0.3
+    resumes = (stops or draw.random() < 0.3) and not setup.is_lot
 
     with setup.rig(clock="real" if real_clock else "virtual") as rig:
         faults, watch = rig.lab.faults, rig.world.watch
         faults.pending.append(mishap := Fault(**fault))
         with _stopping(rig, stop_s):
-            sessions = [rig.run(**setup.plan)]
+            sessions = [setup.run(rig)]
         harm = list(_harm(rig, sessions[0], kind == "not_done"))
         if resumes and sessions[0].result["status"] != "complete":
             if mishap.at == math.inf:
@@ -283,12 +321,13 @@ def trial(number, seed=1, real_clock=False, healing=False):
             harm.append(f"unwatched for {gap_s:.2f} s, near {watch.worst_ended_s:.1f} s")
     broken = [*(setup.broken if number % RUNS_A_SETUP == 0 else []), *passed, *harm]
     case = _describe(setup, fault, stop_s, len(sessions))
+    way = setup.plan["method"], setup.plan["acquisition"], setup.bench, *["lot"] * setup.is_lot
     processor_s = time.process_time() - started_s
     cut_off = sum(
         it["verdict"] == "pass" for it in sessions[0].points if _is_cut_off(sessions[0], it)
     )
     return Trial(
-        number, kind, ending, list(dict.fromkeys(broken)), gaps_s, cut_off, case, processor_s
+        number, kind, ending, list(dict.fromkeys(broken)), gaps_s, cut_off, way, case, processor_s
     )
 
 
@@ -297,7 +336,8 @@ def _describe(setup, fault, stop_s, sessions):
     by_hand = [role for role, driver in setup.instruments.items() if driver == "manual"]
     bench = f"by hand: {' '.join(by_hand)}" if setup.bench == "mixed" else setup.bench
     stopped = [f"stopped at {stop_s} s"] * math.isfinite(stop_s) + ["resumed"] * (sessions - 1)
-    return "; ".join([f"{fault} of {setup.seconds:.0f} s", " ".join(way), bench, *stopped])
+    extras = ["realistic"] * setup.simulation["realistic"] + ["lot"] * setup.is_lot
+    return "; ".join([f"{fault} of {setup.seconds:.0f} s", " ".join(way), bench, *stopped, *extras])
 
 
 def _summarise(trials):
@@ -307,6 +347,8 @@ def _summarise(trials):
         passed = sum(any(it.startswith("passed") for it in each.broken) for each in own)
         endings = sorted(Counter(each.ending for each in own).items())
         print(f"{kind:23}{len(own):5}{passed:7}  {'; '.join(f'{n} {it}' for it, n in endings)}")
+    ways = Counter(word for each in trials for word in each.way)
+    print("Runs:", ", ".join(f"{word} {count}" for word, count in sorted(ways.items())))
     if gaps_s := [each.gaps_s for each in trials if each.gaps_s]:
         full_s, avoidable_s = map(max, zip(*gaps_s, strict=True))
         print(

@@ -1,8 +1,9 @@
 """What the checks cost a sound bench: false alarms, and time. Exits 1 if a target is missed.
 
 Each bench is drawn evenly within the default tolerances, and measures two points of a good DUT
-with the standard's 64 averages. Machine time is the virtual clock's at the end of plans/tap.yaml,
-on the tests' programmable rig, whose operator takes no time.
+with the standard's 64 averages. Every other one is realistic too.
+Machine time is the virtual clock's at the end of plans/tap.yaml, on the tests' programmable rig,
+whose operator takes no time.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from collections import Counter
 import drawn
 import harness
 from humbench import api
+from mishaps import any_way_of_measuring
 from support.rig import Rig
 
 # What machine_seconds() returns with the code, the rig and the plan of release 0.1.0 (d2bc7b6).
@@ -59,9 +61,10 @@ def trial(number, seed=1):
     """The kind of bench, and why it was stopped or voided, if it was."""
     draw = random.Random(f"sound {seed} {number}")
     bench = drawn.BENCHES[number % len(drawn.BENCHES)]
-    plan, instruments = drawn.way_of_measuring(draw, bench)
+    plan, instruments = any_way_of_measuring(draw, bench)
     corner_hz = draw.choice([1000, 3000])
     simulation = simulation_within_tolerances(draw, corner_hz)
+    simulation["realistic"] = bool(number % 2)
     keys = {"filter": {"corner": f"{corner_hz} Hz", "order": 1}, "test_point_loss": "20 dB"}
     frequencies = [f"{it} MHz" for it in draw.sample([5, 50, 200, 600, 1000], 2)]
     with Rig(simulation, instruments, **keys) as rig:

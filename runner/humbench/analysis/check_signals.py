@@ -15,6 +15,7 @@ from humbench.sdk import Trace
 CHECK_WINDOW_S = 0.1
 _FIT_RATE_HZ = 10_000.0
 _SCATTER = 2.0
+_BESIDE_HZ = 35.0
 
 
 def tone_rates_hz(line_hz: float, *, by_hand: bool) -> tuple[float, float]:
@@ -36,7 +37,10 @@ def seen_tone(trace: Trace, hz: float, line_hz: float) -> SeenTone:
     trace = signals.thinned(trace, _FIT_RATE_HZ)
     harmonics_hz = harmonic_numbers(line_hz, trace.interval_s) * line_hz
     phasors, rest = signals.fit_sinusoids(trace, np.append(hz, harmonics_hz), trend=2)
-    return SeenTone(2 * float(abs(phasors[0])), math.sqrt(2) * float(rest.std()))
+    # What lies at the tone's own frequency cannot be seen, but is much like what lies beside it.
+    beside = np.abs(np.fft.rfftfreq(rest.size, trace.interval_s) - hz) <= _BESIDE_HZ
+    beside_v = 4 * float(np.abs(np.fft.rfft(rest)[beside]).max()) / rest.size
+    return SeenTone(2 * float(abs(phasors[0])), _SCATTER * beside_v)
 
 
 def hum_left_in_a_tone_v(hum_v: float, averages: int) -> float:

@@ -24,6 +24,8 @@ When = Literal["opening", "closing"]
 LONGEST_BETWEEN_S = 600.0
 TONE_TOLERANCE_DB = 0.75
 _PACE_MARGIN = 1.5
+_RECOVERY_S = 1.0
+_MOST_RETAKES = 2
 _NO_TONE_DB = -30.0
 _BY_HAND_DB = 0.25  # more, for a figure that is read from a screen
 _FIXTURE_MOVES_DB = 1.5  # an amplifier may drift this far as it warms
@@ -128,17 +130,20 @@ class BaseChecker(ABC):
         live = self._live
         began_s = live.clock.now()
         failure = self._conditions_fault() if when == "closing" else None
-        # A typed figure gets a second chance; a chain that heals by itself has still failed.
-        for chances in reversed(range(1 + any(map(live.instruments.is_manual, _TONE_ROLES)))):
-            measurement, result = live.attempt("the check", partial(self._read_tones, hz, hum_v))
+        # A typed figure gets a second chance, and so does a chain that no point rests on yet.
+        # Otherwise one that heals by itself has still failed.
+        is_lenient = when == "opening" or any(map(live.instruments.is_manual, _TONE_ROLES))
+        for chances in reversed(range(1 + is_lenient)):
+            measurement, result = self._read_steady_tones(hz, hum_v)
             if not (
                 fault := self._tone_fault(result, tones) or fixture_fault(result["through_db"])
             ):
                 break
             for role in _TONE_ROLES:
                 live.instruments.forget(role)
-            if chances and not hum_v:
-                hum_v = self._read_hum_v(result, tones)
+            if chances:
+                live.supervisor.pause(_RECOVERY_S)
+                hum_v = hum_v or self._read_hum_v(result, tones)
         failure = failure or fault
         if pickup and not failure:
             picked = self.read_pickup() if pickup is True else pickup
@@ -165,6 +170,17 @@ class BaseChecker(ABC):
     def require_current(self) -> None:
         if fault := self._current_fault():
             raise fault
+
+    def _read_steady_tones(self, hz: float, hum_v: float) -> tuple[Measurement, CheckResult]:
+        """A trace that a burst or an overload has spoilt proves nothing, for or against."""
+        read = partial(self._live.attempt, "the check", partial(self._read_tones, hz, hum_v))
+        measurement, result = read()
+        for _ in range(_MOST_RETAKES):
+            if not measurement.traces or result["doubt_db"] <= TONE_TOLERANCE_DB:
+                break
+            self._live.supervisor.pause(_RECOVERY_S)
+            measurement, result = read()
+        return measurement, result
 
     def _conditions_fault(self) -> CheckFailed | None:
         live = self._live
