@@ -172,7 +172,8 @@ def setup_of(seed, number, real_clock):
                 setup.points_s.append(rig.world.now())
 
         ran = setup.run(rig, hear)
-        setup.seconds, setup.prompts = rig.world.now(), ran.named("prompt")
+        setup.seconds = rig.world.now()
+        setup.prompts = [step for it in ran.named("prompt") for step in it.get("steps", [it])]
         setup.dut_powered_s = (rig.world.abuse.switch_ons[2:] or [0.0])[0]
         setup.broken = [f"undisturbed, {it}" for it in _wrongly_passed(rig, ran)]
         if ran.result["status"] != "complete":

@@ -27,7 +27,14 @@ class Attendant:
         # A person may be watching standard error, whatever the station does with its events.
         self._errors = Outbox() if as_json else None
         answers = StdinAnswers()
-        self.frontend = Frontend(self._hear, answers, self._output.drain, answers.stop_heard)
+        self.frontend = Frontend(
+            self._hear,
+            answers,
+            self._output.drain,
+            answers.stop_heard,
+            answers.next_request,
+            answers if answers.at_a_terminal and not as_json else None,
+        )
 
     def finish(self, exit_code: int, last_words: Callable[[], None] = lambda: None) -> int:
         """Wait for the output, unless the run was told to stop and its reader has stalled."""
