@@ -19,6 +19,7 @@ _FIT_RATE_HZ = 18_000.0
 _MOST_REFINEMENTS = 5
 _HIGHEST_UPPER_HZ = 8_000.0
 _REPEATS_ABOVE = 0.25  # the share of what a fit leaves that comes again a cycle later
+_REPEATS_ELSEWHERE = 0.5
 _TAKEN_BY_THE_TREND = 0.3  # of the first bin
 _FAINTEST_GAIN = 0.3  # beyond this the oscilloscope's own noise is what is left
 
@@ -45,21 +46,20 @@ def all_harmonic_numbers(nominal_hz: float, interval_s: float) -> Reals:
 
 def fit_line(trace: Trace, nominal_hz: float, declared: Filter | None) -> LineFit:
     trace = signals.thinned(trace, _FIT_RATE_HZ)
-    # In under two cycles neither a drift nor a frequency error can be told from the waveform.
-    several_cycles = signals.duration_s(trace) * nominal_hz >= 1.9
-    fit, residual = _fit(trace, nominal_hz, declared, several_cycles)
-    if not several_cycles:
+    numbers = harmonic_numbers(nominal_hz, trace.interval_s)
+    fit, residual = _fit(trace, numbers, nominal_hz, nominal_hz, declared)
+    if not _has_several_cycles(trace, nominal_hz):
         return fit
+    if line_hz := _repeats_at_hz(residual, trace.interval_s, fit.line_hz):
+        # Fitted too, the harmonics above 1 kHz leak neither into the others nor into the noise.
+        numbers = all_harmonic_numbers(nominal_hz, trace.interval_s)
+        fit, residual = _fit(trace, numbers, line_hz, nominal_hz, declared)
     cycle = 1 / (fit.line_hz * trace.interval_s)
-    burst = burst_in_sweep(residual, cycle, signals.peak_to_peak(fit.phasors))
-    if burst is not None:
-        trace = replace(trace, volts=trace.volts - burst)
-        fit, residual = _fit(trace, nominal_hz, declared, several_cycles)
-        fit = replace(fit, bursts=1)
-    later = np.interp(np.arange(cycle, residual.size - 1), np.arange(residual.size), residual)
-    if later @ residual[: later.size] > _REPEATS_ABOVE * (later @ later):
-        fit = _with_upper(fit, trace, nominal_hz, declared)
-    return fit
+    whole_v = signals.peak_to_peak(np.concatenate([fit.phasors, fit.upper]))
+    if (burst := burst_in_sweep(residual, cycle, whole_v)) is None:
+        return fit
+    trace = replace(trace, volts=trace.volts - burst)
+    return replace(_fit(trace, numbers, fit.line_hz, nominal_hz, declared)[0], bursts=1)
 
 
 def clear_of_noise(
@@ -70,23 +70,33 @@ def clear_of_noise(
     def gain(at_hz: Reals) -> Reals:
         return np.maximum(np.abs(signals.response(declared, at_hz)), _FAINTEST_GAIN)
 
+    if not hz.size:
+        return phasors
     bins_hz = np.fft.rfftfreq(rest.size, interval_s).astype(np.float64)
-    band = (bins_hz >= hz.min(initial=math.inf)) & (bins_hz <= hz.max(initial=0.0))
+    band = (bins_hz >= hz[0]) & (bins_hz <= hz[-1])
     power = np.sum(np.abs(np.fft.rfft(rest)[band] * 2 / rest.size / gain(bins_hz[band])) ** 2)
     if not power:
         return phasors
     return shrunk(phasors, gain(hz) * math.sqrt(power / 2 / max(band.sum() - hz.size, 1)))
 
 
+def _has_several_cycles(trace: Trace, nominal_hz: float) -> bool:
+    """In under two, neither a drift nor a frequency error can be told from the waveform."""
+    return signals.duration_s(trace) * nominal_hz >= 1.9
+
+
 def _fit(
-    trace: Trace, nominal_hz: float, declared: Filter | None, several_cycles: bool
+    trace: Trace, numbers: Reals, line_hz: float, nominal_hz: float, declared: Filter | None
 ) -> tuple[LineFit, Reals]:
-    numbers, line_hz = harmonic_numbers(nominal_hz, trace.interval_s), nominal_hz
+    """The search for the frequency begins at `line_hz`."""
+    interval_s, several_cycles = trace.interval_s, _has_several_cycles(trace, nominal_hz)
+    count = harmonic_numbers(nominal_hz, interval_s).size
     for _ in range(_MOST_REFINEMENTS):
         hz = numbers * line_hz
         phasors, residual = signals.fit_sinusoids(trace, hz, trend=int(several_cycles))
-        found = _noise(residual, trace.interval_s, hz, declared)
-        fit = LineFit(line_hz, phasors, found, phasors[:0])
+        upper = clear_of_noise(phasors[count:], hz[count:], residual, interval_s, declared)
+        found = _noise(residual, interval_s, hz[:count], declared)
+        fit = LineFit(line_hz, phasors[:count], found, upper)
         shift_hz = _frequency_error(trace, fit, residual) if several_cycles else 0.0
         if not shift_hz or abs((line_hz + shift_hz) / nominal_hz - 1) > LINE_TOLERANCE:
             break
@@ -94,16 +104,21 @@ def _fit(
     return fit, residual
 
 
-def _with_upper(fit: LineFit, trace: Trace, nominal_hz: float, declared: Filter | None) -> LineFit:
-    """Fitted together, the harmonics above 1 kHz leak neither into the others nor the noise."""
-    hz, count = all_harmonic_numbers(nominal_hz, trace.interval_s) * fit.line_hz, fit.phasors.size
-    phasors, residual = signals.fit_sinusoids(trace, hz, trend=1)
-    return replace(
-        fit,
-        phasors=phasors[:count],
-        noise=_noise(residual, trace.interval_s, hz[:count], declared),
-        upper=clear_of_noise(phasors[count:], hz[count:], residual, trace.interval_s, declared),
-    )
+def _repeats_at_hz(residual: Reals, interval_s: float, line_hz: float) -> float | None:
+    """The line's frequency, if what a fit left comes again each cycle."""
+    at = np.arange(residual.size, dtype=np.float64)
+
+    def repeating(hz: float) -> float:
+        later = np.interp(
+            at[: round(at.size - 1 / (hz * interval_s))] + 1 / (hz * interval_s), at, residual
+        )
+        return float(later @ residual[: later.size]) / (float(later @ later) or 1.0)
+
+    # Sharp edges can hide from the fit that the line is off its nominal frequency.
+    best_hz = max(line_hz * (1 + LINE_TOLERANCE * np.linspace(-1, 1, 33)), key=repeating)
+    if repeating(best_hz) > max(_REPEATS_ELSEWHERE, repeating(line_hz) + _REPEATS_ABOVE):
+        return float(best_hz)
+    return line_hz if repeating(line_hz) > _REPEATS_ABOVE else None
 
 
 def _noise(residual: Reals, interval_s: float, fitted_hz: Reals, declared: Filter | None) -> Noise:
@@ -121,10 +136,11 @@ def _noise(residual: Reals, interval_s: float, fitted_hz: Reals, declared: Filte
 
 def _frequency_error(trace: Trace, fit: LineFit, residual: Reals) -> float:
     """One Gauss-Newton step, or zero where noise could explain it or it would not matter."""
-    numbers = np.arange(1, fit.phasors.size + 1, dtype=np.float64)
+    phasors = np.concatenate([fit.phasors, fit.upper])
+    numbers = np.arange(1, phasors.size + 1, dtype=np.float64)
     at_s = signals.times(trace)
     turning = signals.rotations(at_s, numbers * fit.line_hz)
-    slope = (at_s - at_s.mean()) * (turning @ (2j * np.pi * numbers * fit.phasors)).real
+    slope = (at_s - at_s.mean()) * (turning @ (2j * np.pi * numbers * phasors)).real
     if not (energy := float(slope @ slope)):
         return 0.0
     shift_hz = float(slope @ residual) / energy
