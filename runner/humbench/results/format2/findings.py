@@ -2,14 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from humbench.analysis.hints import Clue, suggest_cause
 from humbench.analysis.tone_check import WARNING_DB
 from humbench.plan.model import Bench, Plan, Point
 from humbench.record.journal import Line
+from humbench.results.format2 import chain
 from humbench.results.format2.ledger import Ledger, Standing
-from humbench.results.format2.records import Value
+from humbench.results.format2.records import ChainResult, Value
 
 _HIGHEST_HZ = 1002e6
 _LEAST_AVERAGES = 64
@@ -65,6 +66,15 @@ def of_calibration(
         yield Finding("unpowered_floor")
     if (floor_db := max(floor["judged_db"] for floor in floors)) > _FLOOR_GOAL_DB:
         yield Finding("high_floor", {"floor_db": floor_db})
+
+
+def of_chains(bench: Bench, chains: Sequence[Line]) -> Iterator[Finding]:
+    """A code comes from the first calibration that shows it, or a resumed run would repeat it."""
+    told: set[str] = set()
+    for each in chains:
+        found = [Finding(*it) for it in chain.findings(cast(ChainResult, each), bench)]
+        yield from (it for it in found if it.code not in told)
+        told |= {it.code for it in found}
 
 
 def of_sessions(sessions: Sequence[Line], bench: Bench) -> Iterator[Finding]:

@@ -13,6 +13,8 @@ from humbench.record.journal import Line
 from humbench.record.layout import JOURNAL, DamagedRun
 from humbench.record.traces import load_measurement
 from humbench.results.format2 import analyzer, evaluate
+from humbench.results.format2.chain import evaluate_chain
+from humbench.results.format2.records import CalibrationResult, ChainResult
 from humbench.results.format2.resolved import revived
 from humbench.results.format2.results import Results
 from humbench.results.result_file import Replayed, Result
@@ -64,6 +66,8 @@ class _Session:
         self._analyzer_floors: dict[tuple[float | None, float], Floor] = {}
         self._depths: dict[float, float | None] = {}
         self._tone_error_db = 0.0
+        self._tone: CalibrationResult | None = None
+        self._chain: ChainResult | None = None
         self._pickup_db: float | None = None
 
     def evaluate(self, record: Line) -> object:
@@ -80,14 +84,20 @@ class _Session:
             case "calibration":
                 tone = evaluate.evaluate_calibration(measurement, plan, bench, self._depths.get(hz))
                 self._tone_error_db = tone["tone_error_db"]
+                self._tone, self._chain = tone, None
                 return tone
+            case "chain":
+                if self._tone is None:
+                    raise ValueError("no calibration comes before it")
+                self._chain = evaluate_chain(measurement, plan, bench, self._tone)
+                return self._chain
             case "check":
                 of_the_detector = partial(evaluate.evaluate_check, plan=plan, bench=bench)
                 check = analyzer.evaluate_both_checks(measurement, plan, of_the_detector)
                 self._pickup_db = check["pickup_db"]
                 return check
             case "floor":
-                floor = evaluate.evaluate_floor(measurement, plan, bench)
+                floor = evaluate.evaluate_floor(measurement, plan, bench, self._chain)
                 self._floors[record["current_a"], hz] = evaluate.floor_of(floor)
                 return floor
         point = point_key(record["place"], plan.supply_v)
@@ -98,7 +108,7 @@ class _Session:
             floors = self._analyzer_floors if has_analyzer_floor(point.method) else self._floors
             floor_there = floors[floor_place(plan, point)]
         basis = evaluate.Basis(
-            floor_there, self._tone_error_db, self._depths.get(hz), self._pickup_db
+            floor_there, self._tone_error_db, self._depths.get(hz), self._pickup_db, self._chain
         )
         return evaluate.evaluate_point(measurement, point, plan, bench, basis)
 

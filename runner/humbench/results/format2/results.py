@@ -135,6 +135,7 @@ class Results:
         found = [
             *findings.of_points(self.plan, points, self._methods),
             *findings.of_calibration(self.plan, self.bench, self.calibrations, self.floors),
+            *findings.of_chains(self.bench, self.chains),
             *findings.of_sessions(self.sessions, self.bench),
             *findings.of_retests(self.ledger),
             *self._noted,
