@@ -10,6 +10,7 @@ import yaml
 
 import fault_campaign
 from humbench.plugins import installed_plugins
+from humbench.sdk import Link
 from support.commands import Process, humbench
 from support.plan_files import bench_with, errors_of
 from support.rig import Rig, measure
@@ -56,6 +57,23 @@ def test_a_bench_may_mix_transports_that_take_one_client_each():
     resources = {each["role"]: each["resource"] for each in ran.named("instrument")}
     assert re.fullmatch(r"TCPIP::127\.0\.0\.1,\d+::INSTR", resources["generator"])
     assert [resources[role][:4] for role in links] == ["ASRL", "TCPI", "TCPI"]
+
+
+def test_ctrl_c_switches_off_a_supply_whose_place_is_slow_to_come_free(monkeypatch):
+    links, begin = {}, Link.__init__
+
+    def note(link, connection, *more):
+        links[connection.role] = link
+        begin(link, connection, *more)
+
+    def interrupt(event):
+        if event["event"] == "floor" and rig.world.power.on:
+            links["supply"].close()  # as an interrupted exchange does
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Link, "__init__", note)
+    with Rig({"links": {"supply": {"one_client": "3 s"}}}) as rig:
+        assert (rig.run(interrupt).exit_code, rig.left_on) == (130, [])
 
 
 @pytest.mark.parametrize("transport", WITH_END)
