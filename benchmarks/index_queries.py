@@ -22,10 +22,10 @@ from support.indexed_runs import made_result, put
 from support.postgres import Postgres
 
 
-def results():
+def results(one_model=False):
     draw = random.Random(16)
     for unit in itertools.count():
-        model = "BIG" if unit % 2 else f"SMALL-{unit // 2 % 10}"
+        model = "BIG" if one_model or unit % 2 else f"SMALL-{unit // 2 % 10}"
         for attempt in range(2):
             started = datetime(2025, 1, 1) + timedelta(minutes=10 * unit + attempt)
             bench = draw.randrange(4)

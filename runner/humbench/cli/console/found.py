@@ -17,7 +17,7 @@ _TITLES = ("Started (UTC)", "Model", "Serial", "Bench", "Margin (dB)", "Verdict"
 
 def show_found(console: Console, found: Sequence[Found], most: int) -> None:
     if not found:
-        console.print("No run matches. Names must match whole, in the same letter case.")
+        console.print("No run matches. Names must match whole; only a serial may differ in case.")
         return
     shown = found[:most]
     rows = [
@@ -28,7 +28,7 @@ def show_found(console: Console, found: Sequence[Found], most: int) -> None:
             run["bench"],
             margin(run["margin_db"]),
             ABSENT if run["verdict"] == "none" else run["verdict"],
-            " ".join(["simulated"] * run["simulated"] + ["aborted"] * (run["status"] == "aborted")),
+            _note(run),
             _near(run["folder"]),
         ]
         for run in shown
@@ -42,6 +42,15 @@ def show_found(console: Console, found: Sequence[Found], most: int) -> None:
         count = f"The latest {len(shown):,} of {count} (--csv and --json give them all)"
     facts = [f"{title}: {columns[title][0]}." for title in shared if columns[title][0]]
     console.print(plain(printable(" ".join([f"\n{count}.", *facts]))))
+
+
+def _note(run: Found) -> str:
+    notes = ["simulated"] * run["simulated"]
+    if run["lot"] and not run["serial"]:
+        notes.append("stopped calibration")
+    elif run["status"] == "aborted":
+        notes.append("ended early" if run["verdict"] == "fail" else "aborted")
+    return ", ".join(notes)
 
 
 def _show_columns(console: Console, columns: dict[str, tuple[str, ...]]) -> None:

@@ -13,7 +13,7 @@ from humbench.plan.model import Plan
 from humbench.report.compare.runs import ComparedRun, load_runs
 from humbench.report.content.rows import Row, grouped, worst
 from humbench.results.index.figures import tally
-from humbench.results.index.retests import standing
+from humbench.results.index.retests import is_a_unit_alone, one_spelling, standing
 from humbench.words import counted
 
 Entry = dict[str, Any]
@@ -39,9 +39,17 @@ def compare_runs(folders: Iterable[str | os.PathLike[str]]) -> Entry:
 
 
 def compare(runs: Sequence[ComparedRun], passed_over: Sequence[str] = ()) -> Entry:
-    by_serial = grouped(runs, lambda run: (run.facts["model"], run.facts["serial"] or None))
-    units = [_unit(own) for own in by_serial.values()]
-    repeated = [unit for unit in units if len(unit.runs) > 1]
+    spelt = one_spelling((run.facts["serial"], run.facts["lot"]) for run in runs)
+
+    def name(run: ComparedRun) -> tuple[str, str | None]:
+        return run.facts["model"], spelt.get(run.facts["serial"], run.facts["serial"]) or None
+
+    by_serial = grouped(runs, name)
+    units = [_unit(own) for (_, serial), own in by_serial.items() if serial]
+    retested = [unit for unit in units if len(unit.runs) > 1]
+    # With no serial, a pass cannot be shown to be the retest of a failure.
+    models = {model for model, serial in by_serial if serial}
+    units += [_unit([run]) for run in runs if _is_alone(run) and run.facts["model"] in models]
     pools = [
         [unit for unit in own if not unit.deciding.facts["simulated"]] or own
         for own in grouped(units, lambda unit: unit.deciding.facts["model"]).values()
@@ -52,12 +60,16 @@ def compare(runs: Sequence[ComparedRun], passed_over: Sequence[str] = ()) -> Ent
             *(f"Passed over: {reason}." for reason in passed_over),
             *_run_warnings(runs),
             *_plan_warnings(runs),
-            *_unit_warnings(runs, repeated),
+            *_unit_warnings(runs, retested),
         ],
         "runs": [dict(run.facts) for run in runs],
-        "repeats": [_repeat(unit.runs) for unit in repeated],
+        "repeats": [_repeat(own) for own in by_serial.values() if len(own) > 1],
         "models": [_model(pool) for pool in pools if len(pool) > 1],
     }
+
+
+def _is_alone(run: ComparedRun) -> bool:
+    return not run.facts["serial"] and is_a_unit_alone(run.facts["verdict"], run.facts["status"])
 
 
 def _unit(runs: Sequence[ComparedRun]) -> _Unit:
@@ -175,8 +187,10 @@ def _run_warnings(runs: Sequence[ComparedRun]) -> Iterator[str]:
     if simulated := [run for run in runs if run.facts["simulated"]]:
         mixed = " They do not enter the yield of measured units." * (len(simulated) < len(runs))
         yield f"SIMULATED: the figures of {_those(simulated)} come from a virtual bench.{mixed}"
-    if aborted := [run for run in runs if run.facts["status"] == "aborted"]:
+    if aborted := [run for run in runs if run.was_aborted]:
         yield f"ABORTED: {_those(aborted)} stopped early. Only what was measured is compared."
+    if cut := [run for run in runs if run.facts["stopped_at_failure"]]:
+        yield f"Ended at the first failure, so later points have fewer units: {_those(cut)}."
     if doubtful := sum(row.bound or "near_floor" in row.flags for run in runs for row in run.rows):
         yield (
             f"Near the floor, or only an upper bound: {counted(doubtful, 'figure')}. Such figures "
@@ -219,7 +233,8 @@ def _unit_warnings(runs: Sequence[ComparedRun], repeated: Sequence[_Unit]) -> It
     if unnamed := [run for run in runs if not run.facts["serial"]]:
         yield (
             f"No serial was given for {_those(unnamed)}. Runs of one model with no serial are "
-            "taken to be repeats of one unit; use `humbench run --serial` to tell units apart."
+            "taken to be repeats of one unit, though a yield counts each finished or failed one. "
+            "Use `humbench run --serial` to tell units apart."
         )
     if len({run.facts["model"] for run in runs}) > 1:
         yield "The runs are of different models. They are overlaid, but their figures not pooled."

@@ -8,6 +8,7 @@ from typing import Any
 from humbench.errors import BadInput
 from humbench.plan.model import Plan
 from humbench.report.content.rows import Row, read_rows, worst
+from humbench.report.content.summary import stopped_at_failure
 from humbench.results.index.folders import Folders, as_paths, runs_below
 from humbench.results.index.retests import Attempt, Judged
 from humbench.results.stored import StoredRun, open_run
@@ -24,6 +25,10 @@ class ComparedRun:
     def plan(self) -> Plan:
         """Read only when it is asked for, which is slow."""
         return self.stored.plan
+
+    @property
+    def was_aborted(self) -> bool:
+        return self.facts["status"] == "aborted" and not self.facts["stopped_at_failure"]
 
     @property
     def rows(self) -> Sequence[Row]:
@@ -55,7 +60,9 @@ def load_runs(folders: Folders) -> tuple[list[ComparedRun], list[str]]:
             except BadInput as error:
                 refusals.append(str(error))
                 continue
-            if (identity := (run.run_id, run.digest)) not in seen:
+            if run.result.get("lot") and not run.result["dut"]["serial"]:
+                strays.append(f"{folder} is a lot's stopped calibration, and no unit")
+            elif (identity := (run.run_id, run.digest)) not in seen:
                 seen[identity] = folder
                 runs.append(_compared(run, folder, len(runs) + 1))
             elif folder == given:
@@ -77,6 +84,8 @@ def _compared(run: StoredRun, folder: Path, number: int) -> ComparedRun:
         "folder": str(folder),
         **result["dut"],
         **{key: result[key] for key in ("started", "status", "verdict", "simulated")},
+        "stopped_at_failure": stopped_at_failure(result),
+        "lot": (result.get("lot") or {}).get("id"),
         "points": len(rows),
         "worst_margin_db": worst(rows).margin_db if rows else None,
         "plan_sha256": result["plan"]["sha256"],

@@ -34,7 +34,7 @@ from humbench.report.content.rows import (
     worst,
 )
 from humbench.report.content.sweeps import by_frequency, span_of, steps_for, the_worst_charts
-from humbench.words import counted, method_label, method_title
+from humbench.words import counted, method_title
 
 Entry = Mapping[str, Any]
 
@@ -42,16 +42,17 @@ _MOST_NAMED_CURVES = 8
 _MOST_CURVES = 200
 _MOST_REPEATS = 20
 _PAGE_ROWS = 10_000
+_VIRTUAL = "a virtual bench, not a device"
 
 
 def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Document:
     marks = [
         (word, f"Applies to {named(numbers)}: {meaning}.")
-        for word, key, value, meaning in (
-            ("SIMULATED", "simulated", True, "a virtual bench, not a device"),
-            ("ABORTED", "status", "aborted", "stopped early"),
+        for word, meaning, numbers in (
+            ("SIMULATED", _VIRTUAL, [run.number for run in runs if run.facts["simulated"]]),
+            ("ABORTED", "stopped early", [run.number for run in runs if run.was_aborted]),
         )
-        if (numbers := [run.number for run in runs if run.facts[key] == value])
+        if numbers
     ]
     opening: list[Block] = [run_table(comparison["runs"])]
     if comparison["warnings"]:
@@ -126,12 +127,17 @@ def run_table(runs: Sequence[Entry]) -> Table:
             str(run["points"]),
             margin(run["worst_margin_db"]),
             ABSENT if run["verdict"] == "none" else run["verdict"],
-            " ".join(["simulated"] * run["simulated"] + ["aborted"] * (run["status"] == "aborted")),
+            ", ".join(["simulated"] * run["simulated"] + _ending(run)),
         ]
         for run in runs
     ]
     table = Table([*titles, "Note"], "nttttnnvt", rows)
     return table if any(row[-1] for row in rows) else table.without("Note")
+
+
+def _ending(run: Entry) -> list[str]:
+    word = "ended at failure" if run["stopped_at_failure"] else "aborted"
+    return [word] * (run["status"] == "aborted")
 
 
 def sections_of(comparison: Entry, most: int) -> Iterator[Section]:
@@ -197,7 +203,7 @@ def _point_table(
             number(point["current_a"], "g"),
             number(point["temperature_c"], "g"),
             number(point["supply_v"], "g"),
-            method_label(point["method"]),
+            method_title(point["method"]),
             *cells(point),
         ]
         for point in shown
@@ -209,7 +215,7 @@ def _point_table(
     )
     unused = [title for key, title in optional.items() if all(p[key] is None for p in points)]
     unused += [title for key, title in alike.items() if len({p[key] for p in points}) == 1]
-    table = Table([*places, *titles], "t" + "n" * (5 + len(titles)), rows)
+    table = Table([*places, *titles], "tnnnnt" + "n" * len(titles), rows)
     cut = Words(f"These are the {most:,} worst of {len(points):,} points; --json gives them all.")
     return [table.without(*unused), *[cut] * (len(shown) < len(points))]
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from humbench.errors import Exit
 from humbench.plan.coverage import not_covered, what_was_measured
 from humbench.plan.model import Plan
 from humbench.plan.needs import installed_methods
@@ -16,6 +17,7 @@ from humbench.words import counted, method_title
 Result = Mapping[str, Any]
 Pairs = list[tuple[str, str]]
 
+STOPPED_AT_FAILURE = "The test ended at the first failure, so another point may be worse."
 _MOST_LINES = 6
 _DOUBTS = {
     "averaging_loss": "Averaging lost hum at {}: such a figure is too good.",
@@ -35,11 +37,21 @@ def unit_name(result: Result) -> str:
     return str(dut["model"]) + (f", serial {dut['serial']}" if dut["serial"] else "")
 
 
+def stopped_at_failure(result: Result) -> bool:
+    """As `lot --stop-at-failure` ends a unit. Nothing went wrong but the unit."""
+    stop = result["sessions"][-1]["stop"]
+    return bool(stop and stop.get("exit_code") == Exit.FAIL and result["verdict"] == "fail")
+
+
+def was_aborted(result: Result) -> bool:
+    return result["status"] == "aborted" and not stopped_at_failure(result)
+
+
 def marks(run: StoredRun) -> Pairs:
     result, found = run.result, []
     if result["simulated"]:
         found.append(("SIMULATED", "These figures come from a virtual bench, not from a device."))
-    if result["status"] == "aborted":
+    if was_aborted(result):
         planned = counted(result["plan"]["points"], "point")
         found.append(("ABORTED", f"The run stopped after {len(result['points']):,} of {planned}."))
     if not run.sealed:
@@ -72,7 +84,9 @@ def headline(source: Source) -> Headline:
     else:
         lines.append("No point was measured, so this report says nothing of the device.")
     lines += _cautions(source)
-    if result["status"] == "aborted":
+    if stopped_at_failure(result):
+        lines.append(STOPPED_AT_FAILURE)
+    elif was_aborted(result):
         lines.append(f"Why it stopped: {stop_reason(result)}")
     lines += [
         f"The {output['role']} was NOT confirmed safe when the run ended: {output['cause']}"

@@ -29,6 +29,9 @@ def write_junit(run: StoredRun, path: Path) -> None:
         case = _child(suite, "testcase", classname=family, name="run completed")
         error = _child(case, "error", type="aborted", message=f"ABORTED. {marks['ABORTED']}")
         error.text = printable(summary.stop_reason(result))
+    elif summary.stopped_at_failure(result):
+        case = _child(suite, "testcase", classname=family, name="run completed")
+        _child(case, "skipped", message=summary.STOPPED_AT_FAILURE)
     for signal_path, rows in grouped(source.rows, lambda row: row.path).items():
         _add_cases(suite, f"{family}.{signal_path}", rows, source)
     for element in (root, suite):

@@ -16,18 +16,19 @@ _LOOKS = {
     "Outside": {"color": VERDICT_COLOURS["fail"], "linestyle": "", "marker": "x", "markersize": 7},
 }
 _DATES = 5
+_LEAST_SPAN_DB = 0.2  # in any less, noise would look like drift
 _CHART_IN, _LEGEND_IN, _TOP_IN = 1.45, 0.55, 0.25
 
 
 def draw_control_charts(charts: Sequence[tuple[str, ControlChart]]) -> Figure:
     height_in = _CHART_IN * len(charts) + _LEGEND_IN + _TOP_IN
     figure = Figure(figsize=(6.8, height_in))
-    figure.subplots_adjust(0.11, _LEGEND_IN / height_in, 0.96, 1 - _TOP_IN / height_in, hspace=0.3)
+    figure.subplots_adjust(0.115, _LEGEND_IN / height_in, 0.95, 1 - _TOP_IN / height_in, hspace=0.3)
     for number, (title, chart) in enumerate(charts, start=1):
         axes = figure.add_subplot(len(charts), 1, number)
         _draw_chart(axes, chart)
         axes.set_ylabel(f"{title} (dB)")
-        axes.yaxis.set_label_coords(-0.095, 0.5)
+        axes.yaxis.set_label_coords(-0.105, 0.5)
     keys = [_styled(Line2D([], []), look) for look in _LOOKS]
     figure.legend(keys, list(_LOOKS), loc="lower center", ncols=len(keys), borderaxespad=0.2)
     return figure
@@ -51,9 +52,18 @@ def _draw_chart(axes: Axes, chart: ControlChart) -> None:
         _styled(axes.plot(list(outside), list(outside.values()))[0], "Outside")
     # Runs are evenly spaced, since a day's hundred would otherwise fall on one spot.
     ticks = sorted({round(step * (len(values) - 1) / (_DATES - 1)) for step in range(_DATES)})
-    stamps = [samples[at]["started"] for at in ticks]
-    days = [stamp[:10] for stamp in stamps]
-    times = [f"{stamp[5:10]} {stamp[11:16]}" for stamp in stamps]
-    axes.set_xticks(ticks, days if len(set(days)) == len(days) else times)
+    axes.set_xticks(ticks, _told_apart([samples[at]["started"] for at in ticks]))
     axes.margins(x=0.03, y=0.12)
-    axes.locator_params(axis="y", nbins=4)
+    low, high = axes.get_ylim()
+    spare = max(_LEAST_SPAN_DB - (high - low), 0) / 2
+    axes.set_ylim(low - spare, high + spare)
+    axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
+
+
+def _told_apart(stamps: Sequence[str]) -> list[str]:
+    """Days, or else minutes, or else seconds."""
+    for part in (slice(10), slice(5, 16), slice(5, 19)):
+        labels = [stamp[part].replace("T", " ") for stamp in stamps]
+        if len(set(labels)) == len(labels):
+            break
+    return labels

@@ -27,7 +27,7 @@ from humbench.results.index.figures import (
     Tally,
 )
 from humbench.results.index.trend import BenchTrend, PointTrend, Trend
-from humbench.words import counted, method_label, place
+from humbench.words import counted, method_title, place
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -125,7 +125,7 @@ def _yield_blocks(trend: Trend, most: int) -> list[Block]:
     titles = ["Month", "Units", "First pass (%)", "Final (%)", "Passed", "Failed", "Inconclusive"]
     note = (
         "A unit counts once, in the month of its first pass. A retest replaces its verdict only "
-        "if it covers the points that failed. The counts are final."
+        "if it covers the points that failed. Passed, Failed and Inconclusive are after retests."
     )
     return [Table(titles, "tnnnnnn", rows), Words(note, minor=True)]
 
@@ -134,7 +134,7 @@ def _point_blocks(points: Sequence[PointTrend], most: int, wide: bool) -> list[B
     rows = [
         {
             "Path": point["path"],
-            "Method": method_label(point["method"]),
+            "Method": method_title(point["method"]),
             "MHz": megahertz(point["frequency_hz"]),
             "A": number(point["current_a"], "g"),
             "°C": number(point["temperature_c"], "g"),

@@ -1,9 +1,10 @@
 """Reaching the index, on SQLite or PostgreSQL. All that differs between the two is here."""
 
 import contextlib
+import gc
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
@@ -23,7 +24,9 @@ _SCHEME = re.compile(r"([A-Za-z][\w+]+)://(.*)", re.DOTALL)
 # What a mistyped address looks like. As a file's name, it would put a password on the disk.
 _NOT_A_FILE = re.compile(r"(?i)^postgres(ql)?[:/+]|^(?![a-z]:[/\\]).*:.*@|\b(password|host)\s*=")
 _WRITE_LOCK = int.from_bytes(b"humbench")
+_ERRORS: tuple[type[Exception], ...] = (sa.exc.SQLAlchemyError, ImportError, UnicodeError)
 _PATIENCE_S = 60
+_CACHE_KIB = 64_000
 _SERVER_SETTINGS = {
     "connect_timeout": "10",
     "keepalives_idle": "20",
@@ -48,6 +51,7 @@ class Database:
         bare = sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database)
         self.name = str(self._file or bare)  # safe to show
         self._current = False
+        self._errors = _ERRORS
         with self._faults():
             if self._file:
                 # Python's own transactions begin too late to hold a lock or a snapshot.
@@ -56,6 +60,7 @@ class Database:
             else:
                 url = url.set(query={**_SERVER_SETTINGS, **url.query})
                 self._engine = sa.create_engine(url, pool_pre_ping=True)
+            self._errors += (self._engine.dialect.loaded_dbapi.Error,)  # for `bare_rows`
 
     def __enter__(self) -> Self:
         return self
@@ -74,6 +79,8 @@ class Database:
         """One consistent view, whatever is written meanwhile."""
         self._make_current(may_create=False)
         with self._transaction(writes=False) as connection:
+            if self._file:  # or a large GROUP BY sorts through files
+                connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")
             yield connection
 
     @contextlib.contextmanager
@@ -142,12 +149,30 @@ class Database:
     def _faults(self) -> Iterator[None]:
         try:
             yield
-        except (sa.exc.SQLAlchemyError, ImportError, UnicodeError) as error:
+        except self._errors as error:
             cause = str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
             for secret in filter(None, self._secrets):
                 cause = cause.replace(secret, "***")
             cause = " ".join(cause.split())
             raise DatabaseFault(f"cannot use the index at {self.name}: {cause}") from None
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and Python would search them again and again as they pile up."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def bare_rows(connection: sa.Connection, query: sa.Select[Any]) -> Sequence[tuple[Any, ...]]:
+    """As the driver gives them, which is twice as quick. SQLite's booleans are 0 and 1."""
+    with connection.execute(query) as result:
+        return result.cursor.fetchall()
 
 
 def among(column: sa.ColumnElement[Any], numbers: Iterable[int]) -> sa.ColumnElement[bool]:

@@ -42,6 +42,10 @@ def name(text: str | None) -> str | None:
     return text and storable(text)[:_LONGEST_NAME]
 
 
+def folded_serial(serial: str) -> str:
+    return _text(serial.casefold())
+
+
 def folded(text: str) -> str:
     """Instruments differ in their letter case, and in the spaces beside their commas."""
     return re.sub(" ?, ?", ",", " ".join(storable(text).casefold().split()))
@@ -87,6 +91,7 @@ def entry_of(run: StoredRun, folder: Path, journal: bytes) -> Entry:
         "run_id": name(run.run_id),
         "model": name(result["dut"]["model"]) or "",
         "serial": name(result["dut"]["serial"]) or None,
+        "folded_serial": folded_serial(result["dut"]["serial"] or "") or None,
         "verdict": _text(result["verdict"]),
         "status": _text(result["status"]),
         "simulated": bool(result["simulated"]),

@@ -1,7 +1,7 @@
 """The statistics of production: yield, capability and control limits."""
 
-import itertools
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypedDict
@@ -12,6 +12,7 @@ FEWEST_FOR_LIMITS = 5
 SHIFT_RUNS = 9  # Nelson's second rule
 _DRIFT_RUNS = 20
 MOST_SAMPLES = 500
+_LEAST_SHIFT_DB = 0.01
 
 
 class Tally(TypedDict):
@@ -66,10 +67,11 @@ def control_chart(samples: Sequence[tuple[str, str | None, float]]) -> ControlCh
     lower = upper = None
     outside = 0
     if count >= FEWEST_FOR_LIMITS:
-        sigma = _mean([abs(b - a) for a, b in itertools.pairwise(values)]) / _RANGE_PER_SIGMA
+        sigma = _mean([*map(abs, map(operator.sub, values, values[1:]))]) / _RANGE_PER_SIGMA
         lower, upper = round(mean - 3 * sigma, 3), round(mean + 3 * sigma, 3)
-        outside = sum(not lower <= value <= upper for value in values)
+        outside = len([value for value in values if not lower <= value <= upper])
     mean, latest = round(mean, 3), values[-SHIFT_RUNS:]
+    one_side = min(latest) > mean or max(latest) < mean
     ends = min(_DRIFT_RUNS, count // 2)
     return {
         "runs": count,
@@ -77,7 +79,7 @@ def control_chart(samples: Sequence[tuple[str, str | None, float]]) -> ControlCh
         "lower_db": lower,
         "upper_db": upper,
         "outside": outside,
-        "shifted": count > SHIFT_RUNS and (min(latest) > mean or max(latest) < mean),
+        "shifted": count > SHIFT_RUNS and one_side and abs(_mean(latest) - mean) >= _LEAST_SHIFT_DB,
         "drift_db": round(_mean(values[-ends:]) - _mean(values[:ends]), 3) if ends else None,
         "samples": [
             {"started": started, "serial": serial, "value_db": value}

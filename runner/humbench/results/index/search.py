@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from typing import TypedDict, cast
+from typing import TypedDict
 
 import sqlalchemy as sa
 
 from humbench.errors import BadInput
-from humbench.results.index.database import Address, Database
-from humbench.results.index.entry import folded, name
+from humbench.results.index.database import Address, Database, bare_rows, collector_paused
+from humbench.results.index.entry import folded, folded_serial, name
 from humbench.results.index.tables import instruments, runs, uses
 
 Moment = str | date | None
@@ -42,6 +42,7 @@ class Model(TypedDict):
 COLUMNS = tuple(Found.__annotations__)
 
 
+@collector_paused()
 def find_runs(
     *,
     serial: str | None = None,
@@ -63,9 +64,11 @@ def find_runs(
         raise BadInput(f"the verdict {verdict!r} is not one of {', '.join(VERDICTS)}")
     if not all(0 <= count < 2**31 for count in (limit or 0, offset)):
         raise BadInput("the number of runs to list or skip must be from 0 to 2,000,000,000")
-    names = {"serial": serial, "model": model, "verdict": verdict, "bench": bench, "lot": lot}
+    names = {"model": model, "verdict": verdict, "bench": bench, "lot": lot}
     query = sa.select(*(runs.c[key] for key in COLUMNS))
     query = query.where(*named(**names, run_id=run_id), *during(since, until))
+    if serial is not None:
+        query = query.where(runs.c.folded_serial == folded_serial(serial))
     if simulated is not None:
         query = query.where(runs.c.simulated == simulated)
     if instrument is not None:
@@ -74,8 +77,25 @@ def find_runs(
         query = query.where(runs.c.id.in_(sa.select(uses.c.run).where(used)))
     query = query.order_by(runs.c.started.desc(), runs.c.run_id).limit(limit).offset(offset)
     with Database(db) as database, database.reading() as connection:
-        rows = connection.execute(query).all()
-    return [cast(Found, dict(zip(COLUMNS, row, strict=True))) for row in rows]
+        rows = bare_rows(connection, query)
+    return [
+        {
+            "run_id": row[0],
+            "serial": row[1],
+            "model": row[2],
+            "verdict": row[3],
+            "status": row[4],
+            "simulated": bool(row[5]),
+            "started": row[6],
+            "bench": row[7],
+            "plan": row[8],
+            "lot": row[9],
+            "margin_db": row[10],
+            "folder": row[11],
+            "digest": row[12],
+        }
+        for row in rows
+    ]
 
 
 def list_models(db: Address = None) -> list[Model]:

@@ -6,6 +6,7 @@ from sqlalchemy import (
     Column,
     Double,
     ForeignKey,
+    Index,
     Integer,
     MetaData,
     Table,
@@ -23,8 +24,9 @@ runs = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("run_id", Text, nullable=False, unique=True),
-    Column("model", Text, nullable=False, index=True),
-    Column("serial", Text, index=True),
+    Column("model", Text, nullable=False),
+    Column("serial", Text),
+    Column("folded_serial", Text, index=True),  # databases differ on letter case
     Column("verdict", Text, nullable=False),
     Column("status", Text, nullable=False),
     Column("simulated", Boolean, nullable=False),
@@ -41,6 +43,7 @@ runs = Table(
     Column("digest", Text),  # null while the run is not sealed
     Column("journal_bytes", BigInteger, nullable=False),
     Column("journal_hashes", Text, nullable=False),  # of the journal up to each session's end
+    Index("ix_runs_model", "model", "started", "simulated"),
 )
 
 # Many runs share a place or an instrument. Its id is a hash of its other columns.

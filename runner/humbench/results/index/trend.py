@@ -1,18 +1,27 @@
 """One model over time: its yield, the points that fail, and whether each bench holds steady."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple, TypedDict
 
 import sqlalchemy as sa
 
 from humbench.errors import BadInput
 from humbench.parsing.problems import nearest
-from humbench.results.index.database import Address, Database, among
+from humbench.results.index.database import Address, Database, among, bare_rows, collector_paused
 from humbench.results.index.figures import ControlChart, Tally, control_chart, cpk, tally
-from humbench.results.index.retests import Attempt, Judged, Standing, standing
+from humbench.results.index.retests import (
+    Attempt,
+    Judged,
+    Standing,
+    is_a_unit_alone,
+    one_spelling,
+    standing,
+)
 from humbench.results.index.search import Moment, during, named
 from humbench.results.index.tables import places, points, runs
 from humbench.words import counted
@@ -91,6 +100,10 @@ class _Unit:
     retests: Standing | None = None
 
 
+_FIRST_VERDICT, _FINAL_VERDICT = attrgetter("first.verdict"), attrgetter("final.verdict")
+
+
+@collector_paused()
 def model_trend(
     model: str,
     *,
@@ -110,7 +123,9 @@ def model_trend(
         history = _read_runs(connection, *kind, *during(None, until))
         shown = history
         if bench is not None or since is not None:
-            ids = set(connection.scalars(sa.select(runs.c.id).where(*kind, *chosen)))
+            ids = {
+                id_ for (id_,) in bare_rows(connection, sa.select(runs.c.id).where(*kind, *chosen))
+            }
             shown = [run for run in history if run.id in ids]
         if not shown:
             within = " on that bench or in that time" if chosen else ""
@@ -119,12 +134,13 @@ def model_trend(
         units = _units(connection, history)
         if shown is not history:
             units = [unit for unit in units if unit.first.id in ids]
-        figures = _point_trends(connection, [unit.first.id for unit in units])
+        first_passes = {unit.first.id for unit in units}
+        figures = _point_trends(connection, first_passes)
 
     months: dict[str, list[_Unit]] = defaultdict(list)
     for unit in units:
         months[unit.first.started[:7]].append(unit)
-    warnings = _warnings(units, figures, simulated, kinds.get(not simulated, 0))
+    warnings = [*_left_out(shown, simulated, kinds.get(not simulated, 0)), *_doubts(units, figures)]
     return {
         "model": model,
         "simulated": simulated,
@@ -133,27 +149,28 @@ def model_trend(
         "retested": sum(unit.retests is not None for unit in units),
         "first_run": shown[0].started,
         "last_run": shown[-1].started,
-        "first_pass": tally(unit.first.verdict for unit in units),
-        "final": tally(unit.final.verdict for unit in units),
+        "first_pass": tally(map(_FIRST_VERDICT, units)),
+        "final": tally(map(_FINAL_VERDICT, units)),
         "months": [
             {
                 "month": month,
-                "first_pass": tally(unit.first.verdict for unit in months[month]),
-                "final": tally(unit.final.verdict for unit in months[month]),
+                "first_pass": tally(map(_FIRST_VERDICT, months[month])),
+                "final": tally(map(_FINAL_VERDICT, months[month])),
             }
             for month in sorted(months)
         ],
         "points": figures,
-        "benches": _benches(shown, {unit.first.id for unit in units}),
-        "warnings": list(warnings),
+        "benches": _benches(shown, first_passes),
+        "warnings": warnings,
     }
 
 
 def _count_kinds(connection: sa.Connection, model: str) -> dict[bool, int]:
     """How many runs are simulated, and how many are not."""
-    query = sa.select(runs.c.simulated, sa.func.count()).group_by(runs.c.simulated)
-    if rows := connection.execute(query.where(*named(model=model))).all():
-        return {row[0]: row[1] for row in rows}
+    query = sa.select(sa.func.count(), sa.func.count().filter(runs.c.simulated))
+    total, simulated = connection.execute(query.where(*named(model=model))).one()
+    if total:
+        return {kind: n for kind, n in ((True, simulated), (False, total - simulated)) if n}
     meant = nearest(model, connection.scalars(sa.select(runs.c.model).distinct()))
     fix = f"did you mean {meant!r}?" if meant else "`humbench find` lists what it has"
     raise BadInput(f"the index has no run of the model {model!r}; {fix}")
@@ -161,13 +178,17 @@ def _count_kinds(connection: sa.Connection, model: str) -> dict[bool, int]:
 
 def _read_runs(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[_Run]:
     query = sa.select(*(runs.c[key] for key in _Run._fields)).where(*conditions)
-    return sorted(map(_Run._make, connection.execute(query).all()))
+    return sorted(map(functools.partial(tuple.__new__, _Run), bare_rows(connection, query)))
 
 
 def _units(connection: sa.Connection, history: Sequence[_Run]) -> list[_Unit]:
     by_serial: dict[str | int, list[_Run]] = defaultdict(list)
+    spelt = one_spelling(map(attrgetter("serial", "lot"), history))
     for run in history:
-        by_serial[run.serial or run.id].append(run)
+        if serial := run.serial:
+            by_serial[spelt.get(serial, serial)].append(run)
+        elif is_a_unit_alone(run.verdict, run.status):
+            by_serial[run.id].append(run)
     repeated = [own for own in by_serial.values() if len(own) > 1]
     judged = _judged_points(connection, [run.id for own in repeated for run in own])
     units = [_Unit(own[0], own[0]) for own in by_serial.values() if len(own) == 1]
@@ -181,19 +202,20 @@ def _units(connection: sa.Connection, history: Sequence[_Run]) -> list[_Unit]:
 
 def _judged_points(connection: sa.Connection, ids: list[int]) -> dict[int, dict[Hashable, Judged]]:
     query = sa.select(points.c.run, points.c.place, points.c.verdict)
-    rows = connection.execute(query.where(among(points.c.run, ids))).all()
+    rows = bare_rows(connection, query.where(among(points.c.run, ids)))
     query = sa.select(places.c.id, places.c.limit_db, *(places.c[key] for key in _IDENTITY))
     described = connection.execute(query.where(among(places.c.id, {row[1] for row in rows})))
     numbers: dict[Hashable, int] = {}  # a point is the same whatever its limit
     known = {row[0]: (numbers.setdefault(row[2:], len(numbers)), row[1]) for row in described}
     judged: dict[int, dict[Hashable, Judged]] = defaultdict(dict)
+    shared = functools.cache(Judged)
     for run, place, verdict in rows:
         key, limit_db = known[place]
-        judged[run][key] = Judged(verdict, limit_db)
+        judged[run][key] = shared(verdict, limit_db)
     return judged
 
 
-def _point_trends(connection: sa.Connection, ids: list[int]) -> list[PointTrend]:
+def _point_trends(connection: sa.Connection, ids: set[int]) -> list[PointTrend]:
     """From first passes alone: retests are of the worst units, and would count them twice."""
     hum, count = points.c.judged_db, sa.func.count()
     sums = (
@@ -264,28 +286,27 @@ def _benches(shown: Sequence[_Run], first_passes: set[int]) -> list[BenchTrend]:
 
 def _chart(own: Sequence[_Run], figure: str, *, once_a_lot: bool = False) -> ControlChart | None:
     """A lot's units share a calibration. Counting it for each would shrink the limits."""
-    column = _Run._fields.index(figure)
-    samples = []
-    seen: set[tuple[str, float]] = set()
-    for run in own:
-        value = run[column]
-        if not isinstance(value, float):
-            continue
-        if once_a_lot and run.lot:
-            if (run.lot, value) in seen:
-                continue
-            seen.add((run.lot, value))
-        samples.append((run.started, run.serial, value))
+    sample = attrgetter("started", "serial", figure)
+    if once_a_lot and any(map(attrgetter("lot"), own)):
+        shared, firsts = attrgetter("lot", figure), dict[Hashable, _Run]()
+        own = [run for run in own if not run.lot or firsts.setdefault(shared(run), run) is run]
+    samples = [each for each in map(sample, own) if each[2] is not None]
     return control_chart(samples) if samples else None
 
 
-def _warnings(
-    units: Sequence[_Unit], figures: Sequence[PointTrend], simulated: bool, others: int
-) -> Iterator[str]:
+def _left_out(shown: Sequence[_Run], simulated: bool, others: int) -> Iterator[str]:
     if simulated:
         yield "SIMULATED: these figures come from a virtual bench."
     if others:
         yield f"Left out: {counted(others, 'real run' if simulated else 'simulated run')}."
+    idle = [run for run in shown if not (run.serial or is_a_unit_alone(run.verdict, run.status))]
+    if calibrations := sum(bool(run.lot) for run in idle):
+        yield f"Left out of the yield: {counted(calibrations, 'stopped calibration')} of a lot."
+    if stopped := len(idle) - calibrations:
+        yield f"Left out of the yield: {counted(stopped, 'unfinished run')} with no serial."
+
+
+def _doubts(units: Sequence[_Unit], figures: Sequence[PointTrend]) -> Iterator[str]:
     if unnamed := sum(unit.first.serial is None for unit in units):
         yield f"With no serial, and so each counted as a unit: {counted(unnamed, 'run')}."
     if unfinished := sum(u.final.status != "complete" and u.final.verdict != "fail" for u in units):

@@ -14,14 +14,15 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("run_id", sa.Text, nullable=False, unique=True),
         *(sa.Column(name, sa.Text, nullable=False) for name in required),
-        *(sa.Column(name, sa.Text) for name in ("serial", "lot", "digest")),
+        *(sa.Column(name, sa.Text) for name in ("serial", "folded_serial", "lot", "digest")),
         *(sa.Column(name, sa.Double) for name in ("margin_db", "floor_db", "tone_error_db")),
         sa.Column("simulated", sa.Boolean, nullable=False),
         sa.Column("planned_points", sa.Integer, nullable=False),
         sa.Column("journal_bytes", sa.BigInteger, nullable=False),
         sa.Column("journal_hashes", sa.Text, nullable=False),
     )
-    for name in ("model", "serial", "started"):
+    op.create_index("ix_runs_model", "runs", ["model", "started", "simulated"])
+    for name in ("folded_serial", "started"):
         op.create_index(f"ix_runs_{name}", "runs", [name])
     conditions = ("current_a", "temperature_c", "supply_v", "limit_db")
     op.create_table(
