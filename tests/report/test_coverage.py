@@ -201,6 +201,6 @@ def test_a_plug_ins_point_may_lack_what_ours_have_and_bring_its_own(failing, tmp
         write(run, tmp_path / name)
     write_pdf(run, tmp_path / "a.pdf")
     text = text_of(tmp_path / "a.pdf")
-    for words in ("phase modulation -81.5 dB", "pickup -95.0 dB", "a: odd 0;", "d1: odd 29"):
+    for words in ("Phase modulation -81.5 dB", "pickup -95.0 dB", "a: odd 0;", "d1: odd 29"):
         assert words in text
     assert "stopped" not in text

@@ -34,6 +34,8 @@ def make_run(
     serial="A1",
     stop=None,
     stop_after=None,
+    exit_code=3,
+    lot=None,
     simulated=False,
     floor_db=-90.0,
     traces=False,
@@ -50,7 +52,9 @@ def make_run(
         "versions": {"humbench": "0.1.0"},
     }
     session |= {"public_key": None, "simulated": simulated}
-    recorder = Recorder.create(folder, plan, bench, session, {"serial": serial, "plan": origin})
+    subject = {"serial": serial, "plan": origin}
+    subject |= {"lot": {"id": lot, "unit": 1, "retest": False}} if lot else {}
+    recorder = Recorder.create(folder, plan, bench, session, subject)
     for role, due in (("generator", "2099-01-31"), ("voltmeter", "2001-05-01"), ("supply", None)):
         found = {"driver": "manual", "resource": None, "identity": text, "calibration_due": due}
         recorder.note(
@@ -78,9 +82,8 @@ def make_run(
         result = evaluate.evaluate_check(tones, plan, bench)
         recorder.note({"type": "check", **check, "result": result}, tones)
     recorder.release_reserve()
-    recorder.end(
-        {"type": "end", "stop": stop and {"reason": stop, "exit_code": 3}, "safe_state": []}
-    )
+    stop = stop and {"reason": stop, "exit_code": exit_code}
+    recorder.end({"type": "end", "stop": stop, "safe_state": []})
     if report:
         write_report(StoredRun(folder, read_result(folder), DIGEST_PLACEHOLDER), report)
     seal_run(folder, None)

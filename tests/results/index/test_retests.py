@@ -1,6 +1,6 @@
 import pytest
 
-from humbench.results.index.retests import Attempt, Judged, standing
+from humbench.results.index.retests import Attempt, Judged, one_spelling, standing
 
 VERDICTS = {"p": "pass", "F": "fail", "?": "inconclusive", "n": "none"}
 
@@ -12,6 +12,11 @@ def attempt(marks):
     worst = next(mark for mark in "F?pn" if mark in marks + "?" * stopped)
     planned = len(marks.replace(".", ""))
     return Attempt(VERDICTS[worst], "aborted" if stopped else "complete", planned, points)
+
+
+def test_spellings_are_joined_through_the_lots_that_share_them():
+    seen = [("ab", "1"), ("AB", "1"), ("Ab", "2"), ("AB", "2"), ("aB", "3"), ("aB", None)]
+    assert one_spelling([*seen, ("ab", "2"), (None, "2")]) == {"ab": "Ab", "AB": "Ab"}
 
 
 @pytest.mark.parametrize(

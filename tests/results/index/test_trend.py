@@ -9,6 +9,7 @@ import pytest
 from humbench import api
 from humbench.cli import main
 from humbench.errors import BadInput
+from humbench.report.trend.drawing import draw_control_charts
 from humbench.results.index.figures import control_chart, tally
 from humbench.results.index.trend import model_trend
 from support.indexed_runs import made_result, put
@@ -135,6 +136,38 @@ def test_compare_and_trend_share_the_retest_rule(made):
         assert [point["units"] for point in model["points"]] == [2, 2, 2, 2]
         assert min(point["yield_percent"] for point in model["points"]) == expected
         runs.append(made(f"again{expected}", serial="bad", plan=only("50 MHz")))
+
+
+def test_compare_and_trend_count_the_same_units(made):
+    stopped = {"stop": "Stopped.", "stop_after": 0, "serial": None}
+    made("1-calibration", lot="L", **stopped)
+    made("2", -50, serial="ab", lot="L", stop="Failed.", stop_after=1, exit_code=1)
+    made("3", serial="AB", lot="L")  # its retest
+    made("4", -50, serial="Ab")  # outside a lot, another unit
+    made("5", -50, serial=None)
+    made("6", serial=None)  # it cannot be shown to be a retest
+    made("7", **stopped)
+    api.index("runs")
+    comparison, trend = api.compare(["runs"]), api.trend("TAP-4-17")
+    for tally_ in (*comparison["models"], trend["final"]):
+        assert [tally_[key] for key in ("units", "passed", "failed")] == [4, 2, 2]
+    assert trend["first_pass"]["passed"] == 1
+    assert warned(trend, "1 stopped calibration")
+    assert warned(trend, "1 unfinished run with no serial")
+    assert warned(comparison, "1-calibration is a lot's stopped calibration")
+    assert warned(comparison, "ABORTED: run 6 stopped")
+    assert len(api.find(serial="aB")) == 3
+
+
+def test_a_shift_too_small_to_show_is_none():
+    assert not control_chart([("", None, 0.002 * (n >= 20)) for n in range(30)])["shifted"]
+
+
+def test_a_lots_runs_get_ticks_that_differ_and_a_scale_that_hides_noise():
+    samples = [(f"2026-03-01T11:28:{n}0.000Z", None, -0.012 + n / 1e4) for n in range(3)]
+    (axes,) = draw_control_charts([("Tone error", control_chart(samples))]).axes
+    assert [it.get_text()[-5:] for it in axes.get_xticklabels()] == ["28:00", "28:10", "28:20"]
+    assert axes.get_ylim() == pytest.approx((-0.112, 0.088), abs=1e-3)
 
 
 def test_the_console_the_page_and_json(capsys):

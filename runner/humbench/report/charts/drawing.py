@@ -3,6 +3,7 @@
 import gc
 import io
 import math
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,8 +14,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETDOWN
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from humbench.report.charts.boards import clean_board
 from humbench.report.charts.plots import (
     Curve,
     LimitLine,
@@ -37,6 +40,7 @@ _LIMIT_LINES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)),
 _MOST_MARKED = 40
 _MOST_DRAWN = 600
 _LOG_RATIO = 20
+_DRAWING = threading.Lock()  # matplotlib's settings and the boards are shared
 _STYLE = {
     "font.size": 9,
     "text.parse_math": False,  # a serial number may hold dollar signs
@@ -62,7 +66,7 @@ def render(plot: Plot, stamp: str, kind: Literal["svg", "png"]) -> bytes:
     # Starting from the defaults keeps a user's matplotlibrc out of the report.
     style: Any = {**matplotlib.rcParamsDefault, **_STYLE}
     buffer = io.BytesIO()
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         if isinstance(plot, OwnPlot):
             figure = plot.draw()
@@ -77,22 +81,23 @@ def render(plot: Plot, stamp: str, kind: Literal["svg", "png"]) -> bytes:
 
 
 def _sweep(plot: SweepPlot) -> Figure:
-    figure = Figure()
-    axes = figure.add_subplot()
+    is_wide = plot.span_hz[1] / plot.span_hz[0] > _LOG_RATIO
+    figure = clean_board("log sweep" if is_wide else "sweep", (0, 0, 1, 1))
+    (axes,) = figure.axes
     keys: dict[str, Artist] = {}
     curves = [replace(it, rows=[row for row in it.rows if not row.void]) for it in plot.curves]
     curves = [curve for curve in curves if curve.rows]
     for curve in curves:
         keys[printable(curve.label)] = _draw_curve(axes, curve)
     for number, limit in enumerate(plot.limits):
-        keys[limit.label] = _draw_limit(axes, limit, number)
+        keys |= _draw_limit(axes, limit, number)
     floored = [it for it in curves if any(row.floor_db is not None for row in it.rows)]
     if plot.floors and floored:
         for curve in {curve.look: curve for curve in reversed(floored)}.values():
             _draw_floor(axes, curve)
         keys["Floor"] = Line2D([], [], color=_GREY, linestyle=":", linewidth=1)
     keys |= _mark_verdicts(axes, [row for curve in curves for row in curve.rows])
-    _scale_frequency(axes, plot.span_hz)
+    _scale_frequency(axes, plot.span_hz, is_wide)
     low, high = axes.get_ylim()
     axes.set_ylim(5 * math.floor(low / 5 - 0.1), 5 * math.ceil(high / 5 + 0.1))
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
@@ -103,7 +108,7 @@ def _sweep(plot: SweepPlot) -> Figure:
     below_in = 0.55 + 0.19 * math.ceil(len(keys) / columns)
     height_in = below_in + 2.55
     figure.set_size_inches(_WIDTH_IN, height_in)
-    figure.subplots_adjust(0.09, below_in / height_in, 0.985, 1 - 0.22 / height_in)
+    axes.set_position((0.09, below_in / height_in, 0.895, 2.33 / height_in))
     figure.legend(
         list(keys.values()), list(keys), loc="lower center", ncols=columns, borderaxespad=0.2
     )
@@ -163,19 +168,23 @@ def _draw_floor(axes: Axes, curve: Curve) -> None:
     )
 
 
-def _draw_limit(axes: Axes, limit: LimitLine, number: int) -> Artist:
+def _draw_limit(axes: Axes, limit: LimitLine, number: int) -> dict[str, Artist]:
     x: list[float] = []
     y: list[float] = []
-    for low_hz, high_hz, level_db in limit.steps:
+    for low_hz, high_hz, level_db in (step for step in limit.steps if step[0] < step[1]):
         if x and x[-1] != low_hz / 1e6:
             x.append(math.nan)
             y.append(math.nan)
         x += [low_hz / 1e6, high_hz / 1e6]
         y += [level_db, level_db]
-        if low_hz == high_hz:
-            axes.plot(x[-1], level_db, color=_INK, marker="_", markersize=12, markeredgewidth=1.6)
-    line = _LIMIT_LINES[number % len(_LIMIT_LINES)]
-    return axes.plot(x, y, color=_INK, linewidth=1.6, linestyle=line)[0]
+    keys: dict[str, Artist] = {}
+    if x:
+        line = _LIMIT_LINES[number % len(_LIMIT_LINES)]
+        keys[limit.label] = axes.plot(x, y, color=_INK, linewidth=1.6, linestyle=line)[0]
+    if spots := {low / 1e6: level_db for low, high, level_db in limit.steps if low == high}:
+        look: dict[str, Any] = {"color": _INK, "linestyle": "", "marker": CARETDOWN, "ms": 9}
+        keys["Limit at one frequency"] = axes.plot(list(spots), list(spots.values()), **look)[0]
+    return keys
 
 
 def _mark_verdicts(axes: Axes, rows: Sequence[Row]) -> dict[str, Artist]:
@@ -197,9 +206,9 @@ def _mark_verdicts(axes: Axes, rows: Sequence[Row]) -> dict[str, Artist]:
     return keys
 
 
-def _scale_frequency(axes: Axes, span_hz: tuple[float, float]) -> None:
+def _scale_frequency(axes: Axes, span_hz: tuple[float, float], is_wide: bool) -> None:
     low, high = (hz / 1e6 for hz in span_hz)
-    if high / low > _LOG_RATIO:
+    if is_wide:
         axes.set_xscale("log")
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
         ticks = [step * 10.0**decade for decade in decades for step in (1, 2, 5)]
@@ -218,12 +227,16 @@ def _label(
 
 
 def _point(plot: PointPlot) -> Figure:
-    figure = Figure(figsize=(_WIDTH_IN, 2.35))
+    width = 0.47 if plot.harmonics_db else 0.89
+    places = [(0.09, 0.19, width, 0.7)] if plot.trace else []
+    if has_harmonics := plot.harmonics_db or not plot.trace:
+        places.append((0.665 if plot.trace else 0.34, 0.19, 0.32, 0.7))
+    figure = clean_board("point", *places)
+    figure.set_size_inches(_WIDTH_IN, 2.35)
     if plot.trace:
-        width = 0.47 if plot.harmonics_db else 0.89
-        _draw_trace(figure.add_axes((0.09, 0.19, width, 0.7)), plot.trace, -0.0635 / width)
-    if plot.harmonics_db or not plot.trace:
-        _draw_harmonics(figure.add_axes((0.665 if plot.trace else 0.34, 0.19, 0.32, 0.7)), plot)
+        _draw_trace(figure.axes[0], plot.trace, -0.0635 / width)
+    if has_harmonics:
+        _draw_harmonics(figure.axes[-1], plot)
     return figure
 
 

@@ -21,7 +21,7 @@ from humbench.report.content.document import (
     Words,
     shortened,
 )
-from humbench.report.content.evidence import reworded
+from humbench.report.content.evidence import findings
 from humbench.report.content.rows import grouped
 from humbench.report.content.source import Source
 from humbench.report.issuing.details import Issue
@@ -42,8 +42,8 @@ def certificate_document(source: Source, issue: Issue) -> Document:
         Facts(facts),
         *_result_blocks(source),
         *_list("Not covered", summary.gaps(source)),
-        *_list("Deviations from the standard", reworded(result["deviations"])),
-        *_list("Warnings", reworded(result["warnings"]), _MOST_WARNINGS),
+        *_list("Deviations from the standard", findings(result, "deviations")),
+        *_list("Warnings", findings(result, "warnings"), _MOST_WARNINGS),
         *[Words("No deviation from the standard was recorded.")] * (not result["deviations"]),
         *issued.statement_blocks(issue),
         Facts(issued.authority_facts(issue), side_by_side=True),

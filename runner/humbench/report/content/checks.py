@@ -13,7 +13,7 @@ Entry = Mapping[str, Any]
 _MOST_CHECKS = 24
 _TITLES = (
     *("Check", "Through", "MHz", "Load (A)", "Tone error (dB)", "Low tone error (dB)"),
-    *("Level (dB)", "Pickup (dB)", "Result", "Taken (UTC)"),
+    *("Analyzer's tone error (dB)", "Level (dB)", "Pickup (dB)", "Result", "Taken (UTC)"),
 )
 
 
@@ -32,10 +32,9 @@ def _checks(checks: Sequence[Entry]) -> list[Block]:
     if all("receiver" in check for check in checks):
         key += "The tones test the analyzer's response, and the level tests the RF path. "
     else:
-        key += (
-            "The tones test the detector's gain and filter, and the level tests the RF path. "
-            "Pickup is mains with the carrier off, as the hum that it would look like. "
-        )
+        key += "The tones test the detector's gain and filter, and the level tests the RF path. "
+    if any(check.get("pickup_db") for check in checks):
+        key += "Pickup is mains with the carrier off, as the hum that it would look like. "
     key += "A failed check voids the points since the last good one."
     if len(checks) > _MOST_CHECKS:
         key += f" The table has {_MOST_CHECKS}: those that failed, then the largest tone errors."
@@ -43,7 +42,7 @@ def _checks(checks: Sequence[Entry]) -> list[Block]:
         checks = [checks[index] for index in sorted(ranked[-_MOST_CHECKS:])]
     rows = [_line(check) for check in checks]
     empty = [title for x, title in enumerate(_TITLES) if {row[x] for row in rows} == {number(None)}]
-    table = Table(_TITLES, "ttnnnnnntt", rows).without(*empty)
+    table = Table(_TITLES, "ttnnnnnnntt", rows).without(*empty)
     return [Heading("Checks before and after the points"), table, Words(key, minor=True)]
 
 
@@ -59,6 +58,7 @@ def _line(check: Entry) -> list[str]:
         number(check["current_a"], "g"),
         number(check.get("tone_error_db"), "+.2f"),
         number(check.get("low_tone_error_db"), "+.2f"),
+        number(check.get("envelope_tones_db", [None])[0], "+.2f"),
         number(check.get("through_db"), ".2f"),
         number(check.get("pickup_db")),
         f"FAILED: {check['failed']}" if check["failed"] else "held",

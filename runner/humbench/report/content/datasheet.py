@@ -134,7 +134,11 @@ def group_members(groups: Groups) -> str:
 def datasheet_table(source: Source, cells: Sequence[Cell], first: str = "Path") -> Table:
     titles = [first, "Frequencies (MHz)", "Load (A)", "Supply (V)", "°C", "Worst hum (dB)"]
     titles += ["± (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Worst at", "Points"]
-    table = Table(titles, "ttnntnnnnvtn", map(_line, cells)).without(*unused_columns(source))
+    table = Table(titles, "ttnntnnnnvtn", map(_line, cells))
+    unused = unused_columns(source)
+    if all(len(cell.rows) < 2 and cell.paths == 1 for cell in cells):
+        unused.append("Worst at")  # it would repeat the row's start
+    table = table.without(*unused)
     return replace(table, rows=list(table.rows))  # a certificate is set more than once
 
 

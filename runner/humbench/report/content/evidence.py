@@ -1,6 +1,5 @@
 """The parts of a report that an auditor reads: calibration, wiring, instruments and the record."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,6 +10,8 @@ from humbench.plan.needs import methods_using
 from humbench.plan.points import cablings
 from humbench.plan.wiring import Wiring, jumper_is_powered, wiring
 from humbench.report.charts.diagram import draw_wiring
+from humbench.report.content.chains import chain_blocks
+from humbench.report.content.clauses import reworded, step_in_words
 from humbench.report.content.document import Block, Bullets, Facts, Figure, Heading, Table, Words
 from humbench.report.content.rows import ABSENT, grouped, margin, megahertz, moment, number
 from humbench.report.content.source import Source
@@ -21,7 +22,6 @@ Result = Mapping[str, Any]
 _MOST_FLOORS = 8
 _MOST_DIAGRAMS = 4
 _MOST_RETRIES = 20
-_GIGAHERTZ = re.compile(r"(\d+(?:\.\d+)?) GHz")
 
 
 def calibration_blocks(source: Source) -> list[Block]:
@@ -30,15 +30,16 @@ def calibration_blocks(source: Source) -> list[Block]:
         return [Words("The plan's methods use no detector, so none was calibrated.")]
     stopped = "The run stopped before a {} was recorded."
     lacking = stopped if result["status"] == "aborted" else "No {} was recorded."
-    tone = _tone_blocks([it for it in result["calibrations"] if "receiver" not in it])
-    proof = _proof_blocks([it for it in result["calibrations"] if "receiver" in it])
-    floors = _floor_blocks(result["floors"], result["plan"]["max_floor_db"])
+    tone = _tone_blocks([it for it in source.calibrations if "receiver" not in it])
+    proof = _proof_blocks([it for it in source.calibrations if "receiver" in it])
+    floors = _floor_blocks(source.floors, result["plan"]["max_floor_db"])
     detector = [
         Heading("Detector and reference tone (clauses 8.5 and 8.6)"),
         *(tone or [Words(lacking.format("calibration"))]),
     ]
     return [
         *(detector if _has_detector(source) else []),
+        *chain_blocks(result.get("chains", ())),
         *proof,
         Heading("Floor of the bench (clause 8.7)"),
         *(floors or [Words(lacking.format("floor"))]),
@@ -122,8 +123,8 @@ def _floor_blocks(floors: Sequence[Result], most_db: float) -> list[Block]:
         for floor in floors
     ]
     titles = ["MHz", "Load (A)", "Floor (dB)", "Allowed (dB)", "Margin (dB)", "Check"]
-    table = Table([*titles, "Of the"], "nnnnntt", rows)
-    return [table.without(*["Of the"] * (len({row[-1] for row in rows}) == 1)), *notes]
+    table = Table([*titles, "Receiver"], "nnnnntt", rows)
+    return [table.without(*["Receiver"] * (len({row[-1] for row in rows}) == 1)), *notes]
 
 
 def wiring_blocks(source: Source) -> list[Block]:
@@ -231,27 +232,27 @@ def _due(due: str | None, started: str) -> str:
     return "not given" if due is None else due + " OVERDUE" * (due < started[:10])
 
 
-def reworded(findings: Sequence[str]) -> list[str]:
-    """For a reader who is new to the standard. A run of format 1 also wrote GHz."""
-    texts = (re.sub(r"^(?=\d[\d., ]*: )", "Clause ", text) for text in findings)
-    texts = (re.sub(r"^Clause(?= [\d.]+,)", "Clauses", text) for text in texts)
-    return [_GIGAHERTZ.sub(lambda it: f"{megahertz(float(it[1]) * 1e9)} MHz", t) for t in texts]
+def findings(result: Result, kind: str) -> list[str]:
+    return [reworded(text) for text in result[kind]]
 
 
 def remarks(result: Result) -> dict[str, list[str]]:
     retries = [retry for session in result["sessions"] for retry in session["retries"]]
-    repeated = [f"{moment(r['at'])}, {r['step']}: {r['cause']}" for r in retries[:_MOST_RETRIES]]
+    repeated = [
+        f"{moment(r['at'])}, {step_in_words(r['step'])}: {reworded(r['cause'])}"
+        for r in retries[:_MOST_RETRIES]
+    ]
     if len(retries) > _MOST_RETRIES:
         repeated.append(f"{len(retries) - _MOST_RETRIES} more are in result.json.")
     return {
-        "Warnings": reworded(result["warnings"]),
+        "Warnings": findings(result, "warnings"),
         "Steps that were done again": repeated,
         "Possible causes of the hum": [f"{h['path']}: {h['text']}" for h in result["hints"]],
     }
 
 
 def deviation_blocks(result: Result) -> list[Block]:
-    deviations = reworded(result["deviations"])
+    deviations = findings(result, "deviations")
     blocks: list[Block] = [
         Bullets(deviations) if deviations else Words("No deviation from the standard was recorded.")
     ]

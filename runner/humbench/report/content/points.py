@@ -10,7 +10,19 @@ from humbench.report.content.source import Source
 from humbench.words import flag_meaning, method_label, method_title
 
 _RETEST = "measured again; the section on retests says why"
+_VOID = "withdrawn, so the figure does not count; the section on retests says why"
+_TOO_NOISY = "too noisy to stand by a pass, even with all the averages"
 _MOST_RETESTS = 200
+# The columns that only some runs have: each one's field of a row, its form and its key.
+_EXTRAS = {
+    "Phase (dB)": (
+        "phase_db",
+        ".1f",
+        "Phase is the phase modulation beside the hum, which is not judged; – where lost in noise",
+    ),
+    "Pickup (dB)": ("pickup_db", ".1f", "Pickup is mains with the carrier off, reckoned as hum"),
+    "Cycles": ("cycles", "d", "Cycles is how many line cycles were averaged"),
+}
 
 
 def points_section(source: Source, most_rows: int | None) -> Section:
@@ -25,23 +37,33 @@ def points_section(source: Source, most_rows: int | None) -> Section:
 
 def _point_blocks(source: Source, rows: Sequence[Row]) -> list[Block]:
     titles = ["No.", "Path", "MHz", "Load (A)", "Supply (V)", "°C", "Method", "Hum (dB)", "± (dB)"]
-    titles += ["Floor (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Notes"]
+    titles += [*_EXTRAS, "Floor (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Notes"]
+    unused = unused_columns(source)
     meanings = dict.fromkeys(note for row in rows for note in _notes(source, row))
     letters = {meaning: _letter(count) for count, meaning in enumerate(meanings)}
     key = ["± is the expanded uncertainty (k = 2, about 95 %)"]
     if len(source.plan.methods) > 1:
         labels = ((method_label(name), method_title(name)) for name in source.plan.methods)
         key += [f"{label}: {title}" for label, title in labels if label != title]
+    for title, (field, _, meaning) in _EXTRAS.items():
+        if any(getattr(row, field) is not None and not row.void for row in rows):
+            key.append(meaning)
+        else:
+            unused.append(title)
     key += [f"{letter}: {meaning}" for meaning, letter in letters.items()]
-    table = Table(titles, "ntnnnntnnnnnvt", (_line(source, row, letters) for row in rows))
+    table = Table(titles, "ntnnnntnnnnnnnnvt", (_line(source, row, letters) for row in rows))
     return [
         Words(f"In measuring order. {'; '.join(key)}.", minor=True),
-        table.without(*unused_columns(source), *["Notes"] * (not letters)),
+        table.without(*unused, *["Notes"] * (not letters)),
     ]
 
 
+def point_notes(row: Row) -> list[str]:
+    return [_VOID] if row.void else [*map(flag_meaning, row.flags), *[_TOO_NOISY] * row.too_noisy]
+
+
 def _notes(source: Source, row: Row) -> list[str]:
-    return [*map(flag_meaning, row.flags), *[_RETEST] * bool(source.retest_reasons(row))]
+    return [*point_notes(row), *[_RETEST] * bool(source.retest_reasons(row))]
 
 
 def _letter(count: int) -> str:
@@ -60,6 +82,7 @@ def _line(source: Source, row: Row, letters: Mapping[str, str]) -> list[str]:
         method_label(row.method),
         row.hum,
         ABSENT if row.void else number(row.uncertainty_db),
+        *(ABSENT if row.void else number(getattr(row, it[0]), it[1]) for it in _EXTRAS.values()),
         number(row.floor_db),
         number(row.limit_db),
         margin(row.margin_db),
@@ -92,6 +115,6 @@ def retest_table(source: Source, most: int | None = None) -> Table:
 def retest_blocks(source: Source) -> list[Block]:
     count = sum(map(len, source.earlier.values()))
     key = "An earlier reading stays in the record, and counts in no chart, worst case or verdict."
-    key += " A void one was taken on a bench that then failed a check."
+    key += " A figure that reads void was taken on a bench that then failed a check."
     key += f" These are the first {_MOST_RETESTS} of {count:,}." * (count > _MOST_RETESTS)
     return [Words(key, minor=True), retest_table(source, _MOST_RETESTS)] if count else []

@@ -35,6 +35,10 @@ class Row:
     bound: bool  # the hum is at most judged_db
     supply_v: float = 0.0
     one_supply: bool = True  # the plan has no other, so it goes without saying
+    cycles: int | None = None  # of an adaptive point
+    too_noisy: bool = False  # to stand by a pass
+    phase_db: float | None = None
+    pickup_db: float | None = None
 
     @property
     def point(self) -> Point:
@@ -89,6 +93,10 @@ def read_row(index: int, point: Mapping[str, Any], plan: Mapping[str, Any]) -> R
         "upper_bound" in point["flags"] and (harmonic or point["hum_harmonic_db"] is None),
         point.get("supply_v", plan["supply_v"]),
         not plan.get("resolved", {}).get("more_supplies_v"),
+        point.get("cycles"),
+        point.get("stop_reason") == "noise",
+        point.get("phase_modulation_db", point["readings"].get("phase_modulation_db")),
+        point.get("pickup_db"),
     )
 
 

@@ -1,15 +1,18 @@
 """What every part of a report draws on: the run, its points and the lab's details."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 from humbench.plan.model import Point
 from humbench.plan.points import expand
+from humbench.report.content.clauses import reworded
 from humbench.report.content.rows import Row, grouped, read_row, read_rows
 from humbench.report.issuing.details import Details
 from humbench.report.issuing.groups import numbered_groups
 from humbench.report.issuing.privacy import without_private
+from humbench.results.corrected import that_count
 from humbench.results.stored import StoredRun
 
 
@@ -20,6 +23,9 @@ class Source:
         # Taken out here, so that no part of an issued report can let it slip.
         self.run = without_private(run) if self.issue else run
         self.result, self.plan = self.run.result, run.plan
+        self.floors = that_count(run.result, "floors")
+        self.calibrations = that_count(run.result, "calibrations")
+        self.codes = Counter(finding["code"] for finding in run.result.get("findings", ()))
         self.rows = read_rows(self.result)
         self.sound = [row for row in self.rows if not row.void]
         self.port_groups = details.port_groups or numbered_groups(self.plan)
@@ -33,7 +39,7 @@ class Source:
         """The readings that no longer stand, each with the reason."""
         void = [self.result["points"][row.index] for row in self.rows if row.void]
         found = [
-            (self._as_it_was(entry), entry.get("reason", "A later check failed."))
+            (self._as_it_was(entry), reworded(entry.get("reason", "A later check failed.")))
             for entry in (*self.result.get("superseded", ()), *void)
         ]
         return grouped(found, lambda pair: pair[0].point)

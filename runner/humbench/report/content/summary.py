@@ -8,6 +8,7 @@ from humbench.errors import Exit
 from humbench.plan.coverage import not_covered, what_was_measured
 from humbench.plan.model import Plan
 from humbench.plan.needs import installed_methods
+from humbench.report.content.clauses import reworded
 from humbench.report.content.document import Headline
 from humbench.report.content.rows import listed, margin, moment, number, worst
 from humbench.report.content.source import Source
@@ -18,6 +19,7 @@ Result = Mapping[str, Any]
 Pairs = list[tuple[str, str]]
 
 STOPPED_AT_FAILURE = "The test ended at the first failure, so another point may be worse."
+_NO_END = "The run has no recorded end: it is going, or was killed."
 _MOST_LINES = 6
 _DOUBTS = {
     "averaging_loss": "Averaging lost hum at {}: such a figure is too good.",
@@ -61,9 +63,7 @@ def marks(run: StoredRun) -> Pairs:
 
 def stop_reason(result: Result) -> str:
     stop = result["sessions"][-1]["stop"]
-    return (
-        str(stop["reason"]) if stop else "The run has no recorded end: it is going, or was killed."
-    )
+    return reworded(stop["reason"]) if stop else _NO_END
 
 
 def headline(source: Source) -> Headline:
@@ -125,6 +125,10 @@ def _cautions(source: Source) -> list[str]:
     ]
     if again := sum(bool(source.retest_reasons(row)) for row in rows):
         found.append(f"{counted(again, 'point')} {'was' if again == 1 else 'were'} measured again.")
+    if turned := source.codes["passed_on_retest"]:
+        found.append(f"{counted(turned, 'point')} passed only on the operator's retest.")
+    if noisy := sum(row.too_noisy for row in rows):
+        found.append(f"Too noisy to stand by a pass: {counted(noisy, 'point')}.")
     if (source.result.get("lot") or {}).get("retest"):
         found.append("This is a retest: the unit was tested before in this lot.")
     return found
@@ -140,7 +144,7 @@ def run_facts(source: Source) -> Pairs:
     lot = result.get("lot")
     facts = [
         ("Device", "" if source.issue else unit_name(result)),
-        ("Lot", f"{lot['id']}, unit {lot['unit']}" if lot else ""),
+        ("Lot", _place_in(lot, result["dut"]["serial"]) if lot else ""),
         ("Plan", plan.name),
         ("Standard", f"{result['standard']}, Test Procedure for Hum Modulation"),
         ("Method", methods),
@@ -152,6 +156,10 @@ def run_facts(source: Source) -> Pairs:
         ("Tested", _tested(source)),
     ]
     return [pair for pair in facts if pair[1]]
+
+
+def _place_in(lot: Result, serial: str | None) -> str:
+    return f"{lot['id']}, " + (f"unit {lot['unit']}" if serial else "a calibration that stopped")
 
 
 def _measured(source: Source) -> str:

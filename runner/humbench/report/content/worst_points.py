@@ -12,9 +12,10 @@ from humbench.record.traces import load_measurement
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import Block, Facts, Figure, Heading, Words
 from humbench.report.content.envelope import envelope_plot
+from humbench.report.content.points import point_notes
 from humbench.report.content.rows import Row, grouped, margin, number, worst
 from humbench.results.stored import StoredRun
-from humbench.words import flag_meaning, method_title
+from humbench.words import counted, method_title
 
 Point = Mapping[str, Any]
 
@@ -33,9 +34,15 @@ _READINGS = (
 )
 _SOURCES = {
     "step": "1 dB step",
+    "carried_step": "carrying the step over",
+    "coupling": "AC coupling",
     "am_depth": "AM depth",
     "iq_linearity": "analyzer linearity",
     "preamp_gain": "preamplifier gain",
+}
+_STOPS = {
+    "certain": "enough to be certain of the verdict",
+    "no_limit": "all that the plan allows, since there is no limit",
 }
 
 
@@ -81,7 +88,7 @@ def _waveform(run: StoredRun, point: Point) -> TracePlot | None:
     times_s = hum.averaged.start_s + hum.averaged.interval_s * np.arange(volts.size, dtype=float)
     fitted = hum.at(times_s)
     lines = {"Averaged": volts * 1e3, "Fitted harmonics": (fitted + np.mean(volts - fitted)) * 1e3}
-    return TracePlot("Time (ms)", "At the oscilloscope (mV)", times_s * 1e3, lines)
+    return TracePlot("Time (ms)", "At the oscilloscope (mV)", (times_s - times_s[0]) * 1e3, lines)
 
 
 def _spectrum(run: StoredRun, point: Point) -> TracePlot | None:
@@ -105,28 +112,49 @@ def _facts(row: Row, point: Point) -> list[tuple[str, str]]:
         ("hum_harmonic_db", "harmonic estimate"),
         ("hum_lower_bound_db", "at least"),
         ("hum_upper_bound_db", "as much as"),
-        ("phase_modulation_db", "phase modulation"),
         ("pickup_db", "mains pickup"),
     ):
-        if (level_db := point.get(key, point["readings"].get(key))) is not None:
+        if (level_db := point.get(key)) is not None:
             estimates.append(f"{words} {level_db:.1f} dB")
     if row.floor_db is not None:
         estimates.append(f"floor {row.floor_db:.1f} dB")
     readings = [
         f"{name} {point['readings'][key] * scale:.4g} {unit}".replace(" ", "\xa0")
+        + " (carried over)" * (key == "vb_v" and "carried_step_doubt_db" in point["readings"])
         for key, name, scale, unit in _READINGS
         if point["readings"].get(key) is not None
     ]
     facts = [
         ("Result", result),
         ("Estimates", "; ".join(estimates)),
+        ("Phase modulation", _phase(row, point)),
+        ("Averaging", _averaging(point)),
         ("Readings", ", ".join(readings)),
         ("Standard uncertainties", _budget(point)),
     ]
-    notes = [flag_meaning(flag) for flag in row.flags]
+    notes = point_notes(row)
     if found := point["disturbance"]:
-        notes.append(f"it is {found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz")
+        level = f"{found['level_db']:.1f} dB at {found['frequency_hz']:.0f} Hz"
+        notes.append(f"the disturbance is {level}")
+    if above := point.get("above_1khz"):
+        level = f"{above['level_db']:.1f} dB by itself, and adds {above['adds_db']:.1f} dB"
+        notes.append(f"what lies above 1 kHz is {level}")
     return [pair for pair in (*facts, ("Notes", "; ".join(notes))) if pair[1]]
+
+
+def _phase(row: Row, point: Point) -> str:
+    if row.phase_db is None:
+        return "None above the noise" * ("phase_modulation_db" in point["readings"])
+    degrees = point["readings"].get("phase_modulation_deg")
+    size = f" ({degrees:.2g}° peak to peak)" if degrees else ""
+    return f"{row.phase_db:.1f} dB{size}. It is no part of the hum, and is not judged"
+
+
+def _averaging(point: Point) -> str:
+    if "cycles" not in point:
+        return ""
+    why = _STOPS.get(point["stop_reason"], "all that the plan allows")
+    return f"{counted(point['cycles'], 'line cycle')}: {why}"
 
 
 def _budget(point: Point) -> str:

@@ -1,6 +1,7 @@
 """One self-contained HTML file: no script, and nothing to fetch."""
 
 import base64
+import functools
 import itertools
 from pathlib import Path
 
@@ -17,18 +18,24 @@ def write_html(run: StoredRun, path: Path, details: Details | None = None) -> No
     write_page(run_document(run, details=details), path)
 
 
-def write_page(document: Document, path: Path) -> None:
+@functools.cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("humbench.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.filters["kind"] = lambda value: type(value).__name__
-    environment.filters["chart"] = lambda plot: _chart_address(plot, document.stamp)
+    environment.filters["chart"] = _chart_address
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    pieces = environment.get_template("page.html").generate(
+    return environment.get_template("page.html")
+
+
+def write_page(document: Document, path: Path) -> None:
+    pieces = _template().generate(
         document=document,
         colours=VERDICT_COLOURS,
         signs=VERDICT_SIGNS,

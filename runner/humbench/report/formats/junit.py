@@ -6,11 +6,12 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from humbench.report.content import summary
+from humbench.report.content.clauses import reworded
 from humbench.report.content.document import printable
+from humbench.report.content.points import point_notes
 from humbench.report.content.rows import Row, grouped, margin
 from humbench.report.content.source import Source
 from humbench.results.stored import StoredRun
-from humbench.words import flag_meaning
 
 _OUTCOMES = {"fail": "failure", "inconclusive": "error"}
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -56,7 +57,7 @@ def _add_properties(suite: Element, run: StoredRun) -> None:
         ("serial", result["dut"]["serial"] or ""),
         ("digest", run.digest),
         *([("lot", str(lot["id"])), ("retest", str(bool(lot["retest"])).lower())] if lot else ()),
-        *(("deviation", text) for text in result["deviations"]),
+        *(("deviation", reworded(text)) for text in result["deviations"]),
     ):
         _child(properties, "property", name=name, value=value)
 
@@ -69,9 +70,9 @@ def _add_cases(suite: Element, classname: str, rows: Sequence[Row], source: Sour
             if row.limit_db is None
             else f"limit {row.limit_db:.1f} dB, margin {margin(row.margin_db, 'dB')}"
         )
-        notes = [*map(flag_meaning, row.flags)]
+        notes = [source.earlier[row.point][-1][1]] if row.void else point_notes(row)
         notes += [f"measured again: {reason}" for reason in source.retest_reasons(row)]
-        words = printable("; ".join([words] * (not row.void) + notes))
+        words = printable("; ".join(["void" if row.void else words, *notes]))
         if row.void:
             _child(case, "error", type="inconclusive", message=f"inconclusive: {words}")
         elif row.verdict == "none":

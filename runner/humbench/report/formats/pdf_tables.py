@@ -22,6 +22,7 @@ from humbench.report.formats.pdf_text import (
 
 _SIZE = 7.2
 _PADDING = 4
+_GAP = 7  # more, where a number would run into the words after it
 _LABEL_WIDTH, _SECOND_LABEL_WIDTH = 106, 80
 _NARROWEST_TEXT = 32
 _PIECE_ROWS = 100
@@ -72,7 +73,7 @@ class DataTable(platypus.Flowable):
         self._piece.drawOn(self.canv, 0, 0)
 
     def _first(self, count: int) -> platypus.Table:
-        kinds = self._table.kinds
+        kinds, gaps = self._table.kinds, _gaps(self._table.kinds)
         head = [
             paragraph(title, _SIZE, fontName=BOLD, alignment=TA_RIGHT if kind == "n" else TA_LEFT)
             for title, kind in zip(self._table.titles, kinds, strict=True)
@@ -85,8 +86,10 @@ class DataTable(platypus.Flowable):
             ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, GREY),
             *(("ALIGN", (x, 0), (x, -1), "RIGHT") for x, kind in enumerate(kinds) if kind == "n"),
+            *(("LEFTPADDING", (x, 0), (x, -1), _PADDING + gap) for x, gap in enumerate(gaps)),
         ]
-        body = [list(map(_cell, row, kinds, self._widths)) for row in self._rows[:count]]
+        rooms = [width - gap for width, gap in zip(self._widths, gaps, strict=True)]
+        body = [list(map(_cell, row, kinds, rooms)) for row in self._rows[:count]]
         for x in (x for x, kind in enumerate(kinds) if kind == "v"):
             for y, row in enumerate(self._rows[:count], start=1):
                 style.append(("TEXTCOLOR", (x, y), (x, y), VERDICT_COLOURS.get(row[x], INK)))
@@ -99,6 +102,12 @@ def _padding(vertical: float) -> list[Any]:
         *((f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in sides.items()),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE),
+    ]
+
+
+def _gaps(kinds: str) -> list[int]:
+    return [
+        _GAP * (before == "n" != kind) for before, kind in zip("t" + kinds, kinds, strict=False)
     ]
 
 
@@ -130,8 +139,9 @@ def _column_widths(table: Table, rows: Sequence[Sequence[str]], width: float) ->
         for x, (title, kind) in enumerate(zip(table.titles, table.kinds, strict=True))
     ]
     texts = sorted((x for x, kind in enumerate(table.kinds) if kind == "t"), key=wanted.__getitem__)
-    room = width - sum(size for x, size in enumerate(wanted) if x not in texts)
+    gaps = _gaps(table.kinds)
+    room = width - sum(gaps) - sum(size for x, size in enumerate(wanted) if x not in texts)
     for done, x in enumerate(texts):
         wanted[x] = min(wanted[x], max(room / (len(texts) - done), _NARROWEST_TEXT))
         room -= wanted[x]
-    return [size + room / len(wanted) for size in wanted]
+    return [size + gap + room / len(wanted) for size, gap in zip(wanted, gaps, strict=True)]

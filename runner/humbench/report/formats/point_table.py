@@ -21,10 +21,18 @@ _READING_COLUMNS = {
     **{key: key for key in ("va_v", "vb_v", "vpp_v", "vref_v", "vhum_v", "input_dbmv")},
     **{f"measured_{key}": key for key in ("voltage_v", "current_a", "temperature_c")},
 }
-_LATER_COLUMNS = ("supply_v", "pickup_db", "phase_modulation_db", "retest_reason", "lot")
+_LATER_COLUMNS: tuple[str, ...] = (
+    "supply_v",
+    "pickup_db",
+    "phase_modulation_db",
+    "retest_reason",
+    "lot",
+)
+_LATER_COLUMNS += ("cycles", "stop_reason", "above_1khz_adds_db")
 # New columns go at the end, since scripts may count them.
 COLUMNS = (*_RUN_COLUMNS, *_POINT_COLUMNS, *_READING_COLUMNS, "run_digest", *_LATER_COLUMNS)
 _FIGURES = (*(key for key in _POINT_COLUMNS if key.startswith("hum_")), "judged_db", "margin_db")
+_FIGURES += ("phase_modulation_db", "above_1khz_adds_db")
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -53,6 +61,7 @@ def point_rows(source: Source) -> Iterator[Cells]:
     for row, point in zip(source.rows, result["points"], strict=True):
         cells = {**point["readings"], **point, **whole, "supply_v": row.supply_v}
         cells |= {column: point["readings"].get(key) for column, key in _READING_COLUMNS.items()}
+        cells["above_1khz_adds_db"] = (point.get("above_1khz") or {}).get("adds_db")
         cells["flags"] = " ".join(row.flags) or None
         cells["retest_reason"] = "; ".join(source.retest_reasons(row)) or None
         if row.void:  # or a spreadsheet would rank and draw it

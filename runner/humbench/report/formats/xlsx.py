@@ -23,7 +23,7 @@ from humbench.words import method_title
 
 _Table = tuple[str, Sequence[str], Iterable[Cells]]  # a sheet's name, titles and rows
 
-_FLOOR_COLUMNS = ("frequency_hz", "current_a", "hum_db", "hum_harmonic_db", "judged_db")
+_FLOOR_COLUMNS = ("frequency_hz", "current_a", "hum_db", "hum_harmonic_db", "judged_db", "receiver")
 _DATA_SHEET = (
     *("Frequencies measured (MHz)", "Load (A)", "Supply (V)", "Temperatures (°C)"),
     *("Worst hum (dB)", "Uncertainty (± dB)", "Limit (dB)", "Margin (dB)", "Verdict"),
@@ -71,7 +71,7 @@ def _summary(source: Source) -> summary.Pairs:
     result, issue, headline = source.result, source.issue, summary.headline(source)
     lists: dict[str, Sequence[str]] = {
         "Not covered": summary.gaps(source),
-        "Deviations": evidence.reworded(result["deviations"]) or ["None recorded."],
+        "Deviations": evidence.findings(result, "deviations") or ["None recorded."],
         **evidence.remarks(result),
     }
     facts = summary.run_facts(source)
@@ -95,7 +95,7 @@ def _tables(source: Source) -> list[_Table]:
     def worst_cases(groups: Groups) -> Iterable[Cells]:
         return map(_worst_case, datasheet(source, groups))
 
-    floors = ([floor[key] for key in _FLOOR_COLUMNS] for floor in source.result["floors"])
+    floors = ([*map({"receiver": "detector", **it}.get, _FLOOR_COLUMNS)] for it in source.floors)
     instruments = evidence.instrument_table(source)
     tables: list[_Table] = [
         ("Data sheet", ["Path", *_DATA_SHEET], worst_cases(each_path(source.plan))),

@@ -29,7 +29,7 @@ _FILES = re.compile(
     rf"""|(?<![\w/])~?/(?:[^/\s:'"][^/\n:'"]{{0,63}}/)+{_REST}"""
 )
 _KEPT = {"calibrations", "floors", "plan", "points", "bench", "sessions"}  # whole, or seen to apart
-_TEXTS = {"reason", "cause", "step", "deviations", "warnings"}  # which may quote a fault
+_TEXTS = {"reason", "cause", "failed", "step", "deviations", "warnings"}  # which may quote a fault
 
 
 def without_private(run: StoredRun) -> StoredRun:
@@ -40,6 +40,8 @@ def without_private(run: StoredRun) -> StoredRun:
         points.put(index, censor.within(point) if "reason" in point else point)
     public["hints"] = public["findings"] = []
     public["bench"] = {**result["bench"], "name": censor.known(result["bench"]["name"])}
+    if lot := result.get("lot"):  # named after its folder
+        public["lot"] = {**lot, "id": censor.text(lot["id"])}
     public["sessions"] = [_session(session, censor) for session in result["sessions"]]
     return StoredRun(run.folder, public, run.digest)
 
@@ -51,7 +53,9 @@ def _session(session: Mapping[str, Any], censor: "_Censor") -> dict[str, Any]:
         for role, each in session["instruments"].items()
     }
     names = {"operator": session["operator"] * _is_named(session), "computer": ""}
-    return {**censor.within(session), **names, "instruments": instruments}
+    # A driver in YAML goes by its file.
+    versions = {re.split(r"[\\/]", name)[-1]: it for name, it in session["versions"].items()}
+    return {**censor.within(session), **names, "instruments": instruments, "versions": versions}
 
 
 def _is_named(session: Mapping[str, Any]) -> bool:

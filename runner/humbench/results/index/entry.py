@@ -10,6 +10,7 @@ from typing import Any
 
 from humbench.errors import BadInput
 from humbench.record.layout import JOURNAL, DamagedRun, plain_file
+from humbench.results.corrected import that_count
 from humbench.results.stored import StoredRun, open_run
 
 Row = dict[str, object]
@@ -102,9 +103,9 @@ def entry_of(run: StoredRun, folder: Path, journal: bytes) -> Entry:
         "lot": name((result.get("lot") or {}).get("id")),
         "planned_points": min(int(result["plan"]["points"]), 2**31 - 1),
         "margin_db": min(_figures(measured, "margin_db"), default=None),
-        "floor_db": max(_figures(result["floors"], "judged_db"), default=None),
+        "floor_db": max(_figures(that_count(result, "floors"), "judged_db"), default=None),
         "tone_error_db": max(
-            _figures(result["calibrations"], "tone_error_db"), key=abs, default=None
+            _figures(that_count(result, "calibrations"), "tone_error_db"), key=abs, default=None
         ),
         "folder": storable(str(folder)),
         "digest": digest,
