@@ -153,3 +153,11 @@ def test_a_level_that_falls_in_a_seam_of_the_generator_is_taken_from_below(acqui
     frequencies = [f"{mhz} MHz" for mhz in (5, 50, 150, 300, 500)]
     ran = measure(LINE | seams, acquisition=acquisition, averages=12, frequencies=frequencies)
     assert [point["verdict"] for point in ran.points] == ["pass"] * 5
+
+
+@pytest.mark.parametrize("keys", [{"method": BOTH}, {"limits": None}], ids=["limit", "none"])
+def test_the_estimate_is_within_a_fifth(keys):
+    with Rig(LINE | {"latency": "3 ms"}) as rig:
+        assert rig.run(**ADAPTIVE | keys, frequencies=SPREAD).exit_code == 0
+        explained = api.explain(rig.folder / "plan.yaml", rig.bench)
+        assert explained.seconds == pytest.approx(rig.lab.clock.now(), rel=0.2)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import installed_methods, methods_using, needs_detector
-from humbench.plan.points import cablings
+from humbench.plan.points import cablings, limit_for
 from humbench.plan.wiring import jumper_is_powered
 
 HUM_WINDOW_S = 0.05  # 5 ms/div (8.7.4)
@@ -23,6 +23,7 @@ _SPECTRUM_S = 2.3
 _CURRENT_CHANGE_S = 1.1
 _POWER_ON_S = 0.8
 _CHECK_S = 0.7  # before and after each path, temperature or voltage
+_TONES_S = 0.45  # a check without the pickup, before and after the floor
 _FEWEST_CYCLES = 8
 _SLOW_LINE = 1.01
 _ARRIVED_WITHIN_C = 1.0
@@ -59,14 +60,18 @@ def long_record_s(plan: Plan) -> float:
     return max(plan.averages, _FEWEST_CYCLES) * _SLOW_LINE / plan.line_hz
 
 
-def method_seconds(plan: Plan, method: str) -> float:
-    first_look_s = (_FEWEST_CYCLES + 1) / plan.line_hz
+def point_seconds(plan: Plan, point: Point) -> float:
+    """With margin to spare, which is the usual case, an adaptive point ends at its first look."""
+    is_brief = plan.acquisition == "adaptive" and limit_for(plan, point) is not None
+    return method_seconds(plan, point.method, is_brief=is_brief and len(look_cycles(plan)) > 1)
+
+
+def method_seconds(plan: Plan, method: str, *, is_brief: bool = False) -> float:
     seconds = {
-        # With margin to spare, which is the usual case, an adaptive point ends at its first look.
-        "hum": first_look_s if plan.acquisition == "adaptive" else _hum_seconds(plan),
-        "tone": _reference_seconds(plan),
+        "hum": FIRST_LOOK_S if is_brief else _hum_seconds(plan),
+        "tone": HUM_WINDOW_S if is_brief else _reference_seconds(plan),
         "sidebands": _SPECTRUM_S,
-        "envelope": FIRST_LOOK_S if plan.acquisition == "adaptive" else long_record_s(plan),
+        "envelope": FIRST_LOOK_S if is_brief else long_record_s(plan),
     }
     start_s = _LEVEL_AND_RANGE_S if needs_detector(plan) else _FIND_THE_CARRIER_S
     return start_s + sum(seconds[use] for use in installed_methods()[method].uses)
@@ -109,7 +114,7 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
     each_s = (_LEVEL_AND_RANGE_S + _hum_seconds(plan)) * by_detector
     if methods_using(plan, "envelope"):
         each_s += _FIND_THE_CARRIER_S + long_record_s(plan)
-    floor_s = len(places) * each_s + _POWER_ON_S
+    floor_s = len(places) * each_s + _POWER_ON_S + _TONES_S
     floor_s += _CURRENT_CHANGE_S * len({amps for amps, _ in places if amps})
     if methods_using(plan, "tone"):
         floor_s += spectrum_s * len({hz for _, hz in places})
@@ -122,11 +127,11 @@ def estimate(plan: Plan, bench: Bench, points: Sequence[Point]) -> Timing:
         repowered = recabled or last.supply_v != point.supply_v
         reloaded = point.current_a and (repowered or last.current_a != point.current_a)
         moved = (last.path, last.temperature_c) != (point.path, point.temperature_c)
-        points_s += method_seconds(plan, point.method) + _POWER_ON_S * repowered
+        points_s += point_seconds(plan, point) + _POWER_ON_S * repowered
         points_s += 2 * _CHECK_S * (repowered or moved)
         points_s += _CURRENT_CHANGE_S if reloaded else 0.0
         waiting_s += waiting_seconds(plan, bench, before, point, recabled=recabled)
-    calibration_s = _CALIBRATION_S + _reference_seconds(plan) * by_detector + spectrum_s
+    calibration_s = _CALIBRATION_S + _TONES_S + _reference_seconds(plan) * by_detector + spectrum_s
     by_hand = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
     calibration_s += _RESPONSE_S * by_detector * by_hand.isdisjoint(("generator", "oscilloscope"))
     calibration_s += _CURVE_S * by_detector * by_hand.isdisjoint(("generator", "voltmeter"))
