@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 from humbench import api
+from humbench_sim.faults import Fault
 from support.lots import LINE, lot_on
 from support.rig import BOTH, Rig, measure
 
@@ -161,3 +162,15 @@ def test_the_estimate_is_within_a_fifth(keys):
         assert rig.run(**ADAPTIVE | keys, frequencies=SPREAD).exit_code == 0
         explained = api.explain(rig.folder / "plan.yaml", rig.bench)
         assert explained.seconds == pytest.approx(rig.lab.clock.now(), rel=0.2)
+
+
+@pytest.mark.parametrize("factor", [0.0, 0.1])
+def test_a_preamplifier_that_fails_for_one_look_gives_no_pass(factor):
+    with Rig({"dut": {"hum": "-52 dB"}}) as rig:
+
+        def strike(event):
+            if event["event"] == "check" and event["when"] == "opening" and event["current_a"]:
+                rig.lab.faults.pending.append(Fault("preamp_gain", factor=factor, duration=0.6))
+
+        ran = rig.run(strike, **ADAPTIVE)
+    assert ran.points[0]["verdict"] == "fail"

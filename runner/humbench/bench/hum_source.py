@@ -26,10 +26,12 @@ _MOST_WIDENINGS = 3
 _MOST_DRIFT_WAITS = 8
 _DRIFT_SHARE = 0.15
 _RECORD_RATE_HZ = 18_000
+_NOISE_RATE_HZ = 4_000
 # A record is averaged in software, where noise makes a few of the converter's steps enough.
 _RECORD_FILLS = (0.15, 0.4)
 _EMPTIEST_RECORD = 0.08
 _PATIENT_LOOKS = 3
+_LEAST_NOISE_SHARE = 0.6
 _LEAP = 2.6
 _MOST_RECOVERY_V = 0.5  # a preamplifier that gives more may just have left its rail
 _MOST_ON_A_SCREEN_V = 100.0
@@ -42,7 +44,7 @@ class HumSource:
         self._peaks_v = dict.fromkeys(
             ("hum", "reference", "check", "pickup"), _FIRST_SPAN_V * instruments.bench.preamp_gain
         )
-        self._smallest_v = 0.0
+        self._smallest_v = self._noise_v = 0.0
         self._looks_v: dict[Point, float] = {}  # the range that suited the last unit
         # Whether the next long record may be taken without ranging; None after a check.
         self._steady: bool | None = None
@@ -55,6 +57,12 @@ class HumSource:
     def hum(self, into: Measurement) -> None:
         acquire = self._averaged if self._plan.acquisition == "standard" else self._recorded
         into.traces["hum_sweep"], into.traces["hum"] = acquire()
+        if self._plan.acquisition == "adaptive":  # so this is a floor
+            self._noise_v = _noise_v(into.traces["hum"])
+
+    def lacks_noise(self, record: Trace) -> bool:
+        """Whatever the hum, a live chain gives at least the noise that came with the floor."""
+        return _noise_v(record) < _LEAST_NOISE_SHARE * self._noise_v
 
     def look(self, point: Point, cycles: int) -> Trace:
         """One record for an adaptive point. The coupling's recovery is left in it."""
@@ -240,6 +248,13 @@ def _range_after(record: Trace) -> float:
     if _RECORD_FILLS[0] <= fill <= _RECORD_FILLS[1]:
         return record.peak_v
     return record.peak_v * max(fill, 0.02) / _RECORD_FILLS[1]
+
+
+def _noise_v(record: Trace) -> float:
+    """How sharply the trace bends, which hum and a recovery hardly do."""
+    size = max(round(1 / (record.interval_s * _NOISE_RATE_HZ)), 1)
+    means = record.volts[: record.volts.size // size * size].reshape(-1, size).mean(axis=1)
+    return float(np.median(np.abs(np.diff(means, 2))))
 
 
 def _recovery_v(record: Trace, hum: Trace) -> float:

@@ -282,6 +282,7 @@ class Meter(BaseMeter):
         if live.plan.acquisition != "standard":
             last_cycle = hum.volts[-cycle_samples(hum, self.line_hz) :]
             faded |= float(np.ptp(last_cycle)) * _SUDDENLY_QUIET < sweep_v
+            faded |= self._look is not None and live.scope.lacks_noise(hum)
         if is_quiet := faded or sweep_v * _SUDDENLY_QUIET < self._quiet_v:
             probe = Measurement(measurement.readings, {"hum_sweep": sweep})
             with live.rf.modulated():
