@@ -1,5 +1,6 @@
 """Range on unaveraged sweeps, then take a fresh, complete average (9.6 to 9.8)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, cast
@@ -58,10 +59,10 @@ class HumSource:
         acquire = self._averaged if self._plan.acquisition == "standard" else self._recorded
         into.traces["hum_sweep"], into.traces["hum"] = acquire()
         if self._plan.acquisition == "adaptive":  # so this is a floor
-            self._noise_v = _noise_v(into.traces["hum"])
+            self._noise_v = min(self._noise_v or math.inf, _noise_v(into.traces["hum"]))
 
     def lacks_noise(self, record: Trace) -> bool:
-        """Whatever the hum, a live chain gives at least the noise that came with the floor."""
+        """A live chain gives at least the noise that came with the quietest floor."""
         return _noise_v(record) < _LEAST_NOISE_SHARE * self._noise_v
 
     def look(self, point: Point, cycles: int) -> Trace:
