@@ -12,6 +12,7 @@ A pass that a signal cut off from its closing check is counted apart, if it is f
 import argparse
 import contextlib
 import functools
+import io
 import itertools
 import math
 import os
@@ -92,7 +93,8 @@ class Setup:
     def run(self, rig, on_event=None):
         if not self.is_lot:
             return rig.run(on_event, **self.plan)
-        lot = lot_on(rig, ["U1", "U2"], on_event=on_event, **self.plan)
+        with contextlib.redirect_stderr(io.StringIO()):  # the danger boxes
+            lot = lot_on(rig, ["U1", "U2"], on_event=on_event, **self.plan)
         stops = [each["sessions"][-1]["stop"] for each in lot.results] + lot.named("stop")
         as_one_run = {
             "status": "aborted" if any(stops) else "complete",

@@ -146,7 +146,7 @@ def test_the_jumper_is_left_in(way):
 
 
 def test_the_jumper_is_left_in_for_a_dut_that_has_its_gain():
-    assert causes(jumper_left_in("fast", {"gain": "0.2 dB"})) == ["fixture"]
+    assert causes(jumper_left_in("fast", {"gain": "0.18 dB"})) == ["fixture"]
 
 
 def test_the_rf_switch_or_a_cable_moves_between_two_checks():

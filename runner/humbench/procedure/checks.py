@@ -29,7 +29,7 @@ _MOST_RETAKES = 2
 _NO_TONE_DB = -30.0
 _BY_HAND_DB = 0.25  # more, for a figure that is read from a screen
 _FIXTURE_MOVES_DB = 1.5  # an amplifier may drift this far as it warms
-_LIKE_THE_JUMPER_DB = (0.1, 0.5)
+_LIKE_THE_JUMPER_DB = (0.2, 0.5)  # a generator repeats a level no better than the first
 _UNLIKE_FOR_CERTAIN_DB = 0.4
 _TONE_ROLES = ("generator", "attenuator", "voltmeter", "oscilloscope")
 
