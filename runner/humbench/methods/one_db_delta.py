@@ -41,7 +41,7 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
     step_error_db = decibels((abs(va) - abs(vb)) / expected_v)
     if abs(step_error_db) > allowed_db:
         figures.flags.append("step_differs")
-        figures.budget.add("step", step_error_db / (math.sqrt(3) if setup.curve else 1))
+        figures.budget.add("step", step_error_db / (math.sqrt(2) if setup.curve else 1))
     if hum:
         add_harmonics(figures, measurement, bench, hum, scale.carrier_v, 0.0)
     add_screen_loss(figures, readings["vpp_v"])

@@ -19,9 +19,10 @@ from humbench.procedure.diagnosis import floor_fault, tone_fault
 from humbench.procedure.fixtures import Fixtures, middle_frequency
 from humbench.procedure.measuring import OTHER_FREQUENCY_DB, Detector, Meter, evaluated
 from humbench.procedure.progress import Progress
+from humbench.procedure.self_calibration import measure_chain, wait_for_the_preamplifier
 from humbench.results.format2 import evaluate
 from humbench.results.format2.evaluate import Basis
-from humbench.results.format2.records import CalibrationResult, FloorResult
+from humbench.results.format2.records import CalibrationResult, ChainResult, FloorResult
 from humbench.sdk import BenchFault
 from humbench.sdk.methods import Readings
 
@@ -47,9 +48,11 @@ class Calibration:
     fixtures: Mapping[str, Fixture]  # by path
     jumper_db: Mapping[float, float]  # its gain, by frequency
     expires_s: float  # on the bench's clock
+    chain: ChainResult | None = None  # what the bench measured of itself
 
     def basis(self, point: Point, floor: Floor, pickup_db: float | None) -> Basis:
-        return Basis(floor, self.tone_error_db, self.depths.get(point.frequency_hz), pickup_db)
+        depth = self.depths.get(point.frequency_hz)
+        return Basis(floor, self.tone_error_db, depth, pickup_db, self.chain)
 
     def floor(self, plan: Plan, point: Point) -> Floor:
         return self.floors[floor_place(plan, point)]
@@ -80,9 +83,11 @@ def calibrate(
     fixtures.connect_dut(path)
     live.power.draw(plan.supply_v, None)
     fixtures.set_level(path, hz, OPERATING_POINT_V)
+    levelled_s = live.clock.now()
     progress.stage("8.5", "Finding the 100 mV step")
     detector = live.attempt("8.5", partial(_find_calibration_voltage, live, hz))
     progress.stage("8.6", "Verifying with 0.5 % AM at 400 Hz")
+    live.rf.recovery_s = wait_for_the_preamplifier(live, hz, detector.voltage, levelled_s)
     depth = _measure_depth(live, detector, hz)
     tone = live.attempt("8.6", partial(_verify, live, detector, depth, path, hz))
     # The checks' tones start from what 8.6 has just proved.
@@ -91,6 +96,8 @@ def calibrate(
     checker = Checker(live, detector, 0.0)
     first = checker.check("opening", path.name, hz, due)
     tones = {hz: Tones.of(first)}
+    chain = measure_chain(live, path, hz, tone)
+    detector = replace(detector, curve=chain["curve"] if chain else None)
     progress.worked(progress.timing.calibration_s)
 
     progress.stage("8.7", "Measuring the floor through the jumper")
@@ -107,7 +114,7 @@ def calibrate(
             checker.check("closing", None, hz, tones[hz])
         elif index and amps != places[index - 1][0]:
             checker.require_current()
-        floor = _measure_floor(live, meter, amps, floor_hz)
+        floor = _measure_floor(live, meter, chain, amps, floor_hz)
         floors[amps, floor_hz] = evaluate.floor_of(floor)
         if methods_using(plan, "tone") and floor_hz not in jumper_db:
             depths[floor_hz] = _measure_depth(live, detector, floor_hz)
@@ -141,6 +148,7 @@ def calibrate(
         gains,
         jumper_db,
         expires_s,
+        chain,
     )
 
 
@@ -209,11 +217,13 @@ def _measure_depth(live: LiveBench, detector: Detector, hz: float) -> float | No
     return live.attempt("the AM depth", once) if spectrum.has_analyzer(live, hz) else None
 
 
-def _measure_floor(live: LiveBench, meter: Meter, amps: float | None, hz: float) -> FloorResult:
+def _measure_floor(
+    live: LiveBench, meter: Meter, chain: ChainResult | None, amps: float | None, hz: float
+) -> FloorResult:
     plan = live.plan
     if amps is not None:
         live.power.draw(plan.supply_v, amps)  # 8.7.2
-    judge = partial(evaluate.evaluate_floor, plan=plan, bench=live.bench)
+    judge = partial(evaluate.evaluate_floor, plan=plan, bench=live.bench, chain=chain)
     measurement, floor = meter.measure("the floor", hz, one_db_delta.acquire, judge)  # to 8.7.9
     live.logbook.publish(
         {"type": "floor", "frequency_hz": hz, "current_a": amps, "result": floor}, measurement

@@ -79,7 +79,7 @@ def fit_curve(
             fell_db = decibels(fit.size_at(seen_v[0]) / fit.size_at(abs(then_v)))
             error_db = 10 * (fell_db / added_db - 1)
             if abs(fell_db - added_db) > _SAME_SCALE_DB:
-                tilt = math.hypot(tilt, error_db / 10 / _RECTANGULAR)
+                tilt = math.hypot(tilt, error_db / 10 / math.sqrt(2))  # either may be at fault
         doubt_db, low_doubt_db = (
             math.hypot(level_db * fit.leverage_at(v), _DB_A_NEPER * tilt)
             for v in (at_v, _LOW_SHARE * at_v)
