@@ -25,8 +25,8 @@ def steadied(measurement: Measurement, line_hz: float) -> Measurement:
     return replace(measurement, traces={"hum_sweep": start, **measurement.traces, "hum": record})
 
 
-def allow_for_a_carried_step(figures: Figures) -> None:
-    """And for the noise of a look, which is itself estimated from little."""
+def widen_budget(figures: Figures) -> None:
+    """For a look's noise, which is itself estimated from little, and for a carried step."""
     if "cycles_asked" in figures.readings and "noise" in figures.budget.entries:
         figures.budget.entries["noise"] *= _NOISE_MARGIN
     if doubt_db := figures.readings.get("carried_step_doubt_db"):

@@ -59,7 +59,7 @@ def evaluate_point(
     setup = _setup(plan, bench, basis.chain, basis.analyzer_depth)
     measurement = adaptive.steadied(measurement, plan.line_hz)
     found = _credible(method.analyse, measurement, setup)
-    adaptive.allow_for_a_carried_step(found)
+    adaptive.widen_budget(found)
     limit_db = limit_for(plan, point)
     # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
     by_detector = "hum" in method.uses
