@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ from humbench.sdk import BenchFault, Measurement
 _RESERVE_BYTES = 1 << 20
 _RESERVE_BYTES_A_POINT = 4096
 _REFRESH_GROWTH = 1.05
+_REFRESH_S = 5.0
 _GIT_ATTRIBUTES = b"# These files are hashed byte for byte.\n* -text\n"
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[1-9]|lpt[1-9]|conin\$|conout\$) *(\..*)?")
 
@@ -77,7 +79,7 @@ class Recorder:
         self._journal = JournalWriter(folder / layout.JOURNAL, chain, whole_bytes)
         self.exchanges = ExchangeLog(folder / layout.EXCHANGES / f"{number}.jsonl")
         self._traces = TraceWriter(folder)
-        self._refresh_at = 0.0
+        self._refresh_at, self._refreshed_s = 0.0, time.monotonic()
         self._reserve_space()
 
     @classmethod
@@ -148,7 +150,9 @@ class Recorder:
         entry = self._append(line)
         if line["type"] == "void":  # a kill must not leave a pass on show
             self._refresh_at = 0.0
-        if line["type"] in ("point", "void"):
+        is_stale = time.monotonic() - self._refreshed_s > _REFRESH_S
+        is_news = is_stale or entry.get("verdict") == "fail"
+        if line["type"] == "void" or (line["type"] == "point" and is_news):
             self.refresh_result()
         return entry
 
@@ -161,6 +165,7 @@ class Recorder:
         """Keep result.json near the journal, for a run that is killed outright."""
         if len(self.results.points) >= self._refresh_at:
             self._refresh_at = len(self.results.points) * _REFRESH_GROWTH
+            self._refreshed_s = time.monotonic()
             with contextlib.suppress(OSError):
                 self._write_result(sync=False)
 
