@@ -12,7 +12,7 @@ from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
 from humbench.plan.model import Point
 from humbench.plan.needs import installed_methods
-from humbench.plan.timing import cabling_numbers, method_seconds, waiting_seconds
+from humbench.plan.timing import cabling_numbers, point_seconds, waiting_seconds
 from humbench.procedure.chains import Chain
 from humbench.procedure.checks import CheckFailed, When, jumper_is_in
 from humbench.procedure.fixtures import Fixtures, middle_frequency
@@ -96,7 +96,7 @@ class _Unit:
         self._open(points[0])
         while points:
             point = points[0]
-            if self._checker.is_due(method_seconds(live.plan, point.method)) and self._unchecked:
+            if self._checker.is_due(point_seconds(live.plan, point)) and self._unchecked:
                 self._close(point)
             elif point.current_a != live.power.held_a:
                 self._checker.require_current()
@@ -217,7 +217,7 @@ class _Unit:
                 {"type": "point", "place": place_of(point), "result": result}, measurement
             )
         self._progress.done += 1
-        self._progress.worked(method_seconds(plan, point.method), live.clock.now() - started_s)
+        self._progress.worked(point_seconds(plan, point), live.clock.now() - started_s)
         if "wrong_line" in result["flags"] and _is_above(
             result["hum_upper_bound_db"], floor, self._check["pickup_db"]
         ):
