@@ -17,6 +17,8 @@ DEVIATIONS = {
     "adaptive": "9.7, 9.9, 10.7: adaptive acquisition. Line cycles were averaged in software, and "
     "only until each verdict was certain. Such a point may have had its 1 dB step carried over "
     "from an earlier reading, and its tone fitted to one sweep.",
+    "inexact_step": "8.5: no level gives a step of just 100 mV, as at a seam in the generator's "
+    "level. The nearest, {step_mv:g} mV, was taken. Each figure uses the step that was read.",
     "loose_floor": "8.7: max_floor is {max_floor_db:g} dB, looser than the standard's -75 dB.",
     "harmonic_estimator": "9.10, 10.11: points are judged by the harmonic estimate, not by the "
     "standard's peak-to-peak figure.",
