@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from humbench import sdk
+from humbench.bench.by_hand.hands import Hands
 from humbench.plan.model import Bench
 from humbench.plugins import installed_plugins
 from humbench.sdk import Connection, Doubtful, InstrumentFault, WrongInstrument
@@ -35,10 +36,12 @@ class Instruments:
         self.unreachable: dict[str, str] = {}  # the cause, for each that never answered
         self.locks = {role: threading.RLock() for role in self.roles}
         self._drivers_by_role: dict[str, sdk.Instrument] = {}
+        self.hands = Hands(services.operator, self)
         self._connections = {
             role: replace(
                 services,
                 role=role,
+                operator=services.operator and self.hands,
                 resource=entry.resource or served.get(role, ""),
                 options=entry.options,
                 timeout_s=entry.timeout_s,
@@ -48,6 +51,7 @@ class Instruments:
         }
 
     def __getitem__(self, role: str) -> Any:
+        self.hands.before_use(role)
         return self._drivers_by_role[role]
 
     def is_manual(self, role: str) -> bool:
@@ -83,7 +87,7 @@ class Instruments:
     def forget(self, role: str) -> None:
         """Have a person asked for every setting again."""
         if self.is_manual(role):
-            self[role].forget()
+            self._drivers_by_role[role].forget()  # type: ignore[attr-defined]
 
     @contextlib.contextmanager
     def seized(self, role: str) -> Iterator[None]:
