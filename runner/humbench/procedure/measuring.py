@@ -10,6 +10,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from humbench.analysis.averaging_loss import lost_hum_v
+from humbench.analysis.chain.curve import step_v as curve_step_v
 from humbench.analysis.figures import exceeds_its_average
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
 from humbench.analysis.signals import cycle_samples
@@ -202,10 +203,12 @@ class Meter(BaseMeter):
             return
         va, vb = into.readings["va_v"], self._live.rf.read_stepped_down()
         step_v, expected_v = abs(va) - abs(vb), self._detector.expected_step_v(va)
-        if va * vb <= 0 or abs(step_v / expected_v - 1) > _STEP_DOUBT:
+        curve = self._detector.curve  # the step of 8.5 has an error of its own
+        due_v = curve_step_v(curve, va, self._live.bench.step_db) if curve else expected_v
+        if va * vb <= 0 or abs(step_v / due_v - 1) > _STEP_DOUBT:
             raise Implausible(
                 f"The 1 dB step moved the detector from {va:.4f} V to {vb:.4f} V, where about "
-                f"{expected_v * 1000:.0f} mV was due. The DUT or the post amplifier may be "
+                f"{due_v * 1000:.0f} mV was due. The DUT or the post amplifier may be "
                 "compressing, or a connection is intermittent."
             )
         into.readings.update({"vb_v": vb, "expected_step_v": round(expected_v, 6)})
