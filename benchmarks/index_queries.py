@@ -1,9 +1,10 @@
 """Time `find` and `trend` for one model among 100,000 runs and a million points, past start-up.
 
-Usage: python benchmarks/index_queries.py [RUNS]
+Usage: python benchmarks/index_queries.py [RUNS] [one-model]
 
 The results are made up, and go through the code that `index` writes with. One model has half of the
-runs, and ten others share the rest. A unit that fails is tested again.
+runs, and ten others share the rest; with `one-model`, it has them all. A unit that fails is tested
+again.
 """
 
 import contextlib
@@ -53,12 +54,12 @@ def timed(db, *words):
     return json.loads(out.getvalue()), *seconds
 
 
-def main(count=100_000):
+def main(count=100_000, one_model=""):
     targets = harness.Targets()
     with tempfile.TemporaryDirectory() as scratch, Postgres(durable=True) as server:
         for name, db in (("SQLite", f"{scratch}/index.db"), ("PostgreSQL", server.new_database())):
-            put(db, itertools.islice(results(), int(count)))
-            timed(db, "trend", "--model", "SMALL-0")  # start-up
+            put(db, itertools.islice(results(one_model), int(count)))
+            timed(db, "trend", "--model", "BIG", "--until", "2025-01-01")  # start-up
             for question, most_s in (
                 ("find --model SMALL-1", 1),
                 ("find --model BIG", 1),
@@ -67,6 +68,8 @@ def main(count=100_000):
                 ("trend --model SMALL-1", 3),
                 ("trend --model BIG", 3),
             ):
+                if one_model and "SMALL" in question:
+                    continue
                 answer, wall_s, busy_s = timed(db, *question.split())
                 runs = len(answer) if isinstance(answer, list) else answer["runs"]
                 figure = f"{runs:,} runs in {wall_s:.2f} s ({busy_s:.2f} s of processor)"

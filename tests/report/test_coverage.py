@@ -164,7 +164,7 @@ def test_a_retest_is_shown_with_its_reasons_in_every_format(withdrawn, tmp_path)
     assert columns(table, "No.", "Why", "Earlier hum (dB)", "Hum now (dB)") == [
         ("2", "The gain had moved.", "void", "-70.0"),
         ("2", "A typing slip.", "-44.4", "-70.0"),
-        ("–", "Line lost.", "void", "none"),
+        ("1", "Line lost.", "void", "none"),
     ]
     for words in ("1 point was measured again", "This is a retest", "Lot L7, unit 3"):
         assert words in text_of(document)
@@ -176,6 +176,13 @@ def test_a_retest_is_shown_with_its_reasons_in_every_format(withdrawn, tmp_path)
     assert reasons[:3] == ["", "The gain had moved.; A typing slip.", ""]
     write_junit(withdrawn, tmp_path / "a.xml")
     assert "again: A typing slip" in ElementTree.parse(tmp_path / "a.xml").findtext(".//system-out")
+
+
+def test_a_long_reason_is_given_once(failing):
+    run, reason = api.open_run(failing), "The gain had moved. " * 9 + "Look at it."
+    points = [{**it, "flags": ["void"], "reason": reason} for it in run.result["points"]]
+    text = text_of(run_document(changed(run, points=points)))
+    assert (text.count("Reason 1"), text.count(reason)) == (15, 1)
 
 
 def test_a_failed_check_is_among_those_shown(failing):

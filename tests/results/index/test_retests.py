@@ -1,6 +1,7 @@
 import pytest
 
-from humbench.results.index.retests import Attempt, Judged, one_spelling, standing
+from humbench.results.index.retests import Attempt, Judged, standing
+from humbench.results.index.units import unit_serials
 
 VERDICTS = {"p": "pass", "F": "fail", "?": "inconclusive", "n": "none"}
 
@@ -16,7 +17,13 @@ def attempt(marks):
 
 def test_spellings_are_joined_through_the_lots_that_share_them():
     seen = [("ab", "1"), ("AB", "1"), ("Ab", "2"), ("AB", "2"), ("aB", "3"), ("aB", None)]
-    assert one_spelling([*seen, ("ab", "2"), (None, "2")]) == {"ab": "Ab", "AB": "Ab"}
+    found = unit_serials([(*pair, None) for pair in (*seen, (None, "2"))])
+    assert found == [*["Ab"] * 4, "aB", "aB", None]
+
+
+def test_a_corrected_serial_takes_over_only_the_runs_just_before_it_in_its_lot():
+    history = [("X", "1", None), ("Y", "1", None), ("x", "1", None), ("X", "2", None)]
+    assert unit_serials([*history, ("Z", "1", "X")]) == ["X", "Y", "Z", "X", "Z"]
 
 
 @pytest.mark.parametrize(

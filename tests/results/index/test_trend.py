@@ -159,6 +159,16 @@ def test_compare_and_trend_count_the_same_units(made):
     assert len(api.find(serial="aB")) == 3
 
 
+def test_an_operators_retest_is_no_first_pass_and_a_mistyped_serial_no_unit():
+    results = [
+        made_result(it, {5: -70}, f"2026-03-0{n + 1}", lot="L") for n, it in enumerate("ABC")
+    ]
+    results[0]["findings"] = [{"code": "passed_on_retest", "values": {"verdict": "fail"}}]
+    results[2]["findings"] = [{"code": "serial_corrected", "values": {"mistyped": "B"}}]
+    trend = model_trend("TAP", db=put("humbench.db", results))
+    assert (trend["units"], trend["first_pass"]["failed"], trend["final"]["passed"]) == (2, 1, 2)
+
+
 def test_a_shift_too_small_to_show_is_none():
     assert not control_chart([("", None, 0.002 * (n >= 20)) for n in range(30)])["shifted"]
 
@@ -180,7 +190,7 @@ def test_the_console_the_page_and_json(capsys):
     assert "\x1b" not in out
     page = Path("trend.html").read_text(encoding="utf-8")
     charts = [base64.b64decode(data) for data in re.findall(r'base64,([^"]+)', page)]
-    assert (len(charts), "<b>[red]" in page, "SIMULATED" in page) == (3, False, False)
+    assert (len(charts), "<b>[red]" in page, "SIMULATED" in page) == (2, False, False)
     assert all(f"{title} (dB)".encode() in charts[0] for title in ("Margin", "Floor", "Tone error"))
     main(["trend", "--model", "TAP", "--json"])
     assert json.loads(capsys.readouterr().out) == api.trend("TAP")

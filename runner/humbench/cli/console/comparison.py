@@ -17,7 +17,7 @@ def show_comparison(console: Console, comparison: Entry) -> None:
     if len(runs) > _MOST_RUNS:
         shown = sorted(runs, key=_margin_db)[:_CONSOLE_ROWS]
     one_model = len({run["model"] for run in runs}) == 1
-    show_block(console, run_table(shown).without("Started", *["Model"] * one_model))
+    show_block(console, run_table(shown).without("Started (UTC)", *["Model"] * one_model))
     if shown is not runs:
         cut = f"These are the {len(shown)} worst of {len(runs):,} runs; --json gives them all."
         show_block(console, Words(cut))

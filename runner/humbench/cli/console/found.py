@@ -58,17 +58,22 @@ def _show_columns(console: Console, columns: dict[str, tuple[str, ...]]) -> None
     cells = [[plain(printable(cell)) for cell in (title, *own)] for title, own in columns.items()]
     widths = [max(cell.cell_len for cell in column) for column in cells]
     fits = sum(widths) + 2 * (len(widths) - 1) <= console.width
+    row_fits = sum(widths[:-1]) + 2 * (len(widths) - 2) <= console.width
+    below = [] if row_fits else [title for title in ("Bench", "Note") if title in columns]
     for title, column, width in zip(columns, cells, widths, strict=True):
         for cell in column:
             if title == "Verdict":
                 cell.stylize(VERDICT_STYLES.get(cell.plain, ""))
-            if title != "Folder":
+            if title not in ("Folder", *below):
                 cell.align("right" if title == "Margin (dB)" else "left", width)
-    for number, (*row, folder) in enumerate(zip(*cells, strict=True)):
-        line = Text("  ", "" if number else "bold").join([*row, folder] if fits else row)
-        console.print(line, soft_wrap=True)
-        if number and not fits:
-            console.print(Text("  ", "dim") + folder, soft_wrap=True)
+    for number, row in enumerate(zip(*cells, strict=True)):
+        named = dict(zip(columns, row, strict=True))
+        second = [] if fits else [named.pop(title) for title in ("Folder", *below)]
+        console.print(Text("  ", "" if number else "bold").join(named.values()), soft_wrap=True)
+        if number and second:
+            folder, *more = (cell.plain for cell in second)
+            about = f"  ({'; '.join(filter(None, more))})" * any(more)
+            console.print(plain(f"  {folder}{about}", "dim"), soft_wrap=True)
 
 
 def _near(folder: str) -> str:

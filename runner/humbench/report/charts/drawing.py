@@ -234,7 +234,7 @@ def _point(plot: PointPlot) -> Figure:
     figure = clean_board("point", *places)
     figure.set_size_inches(_WIDTH_IN, 2.35)
     if plot.trace:
-        _draw_trace(figure.axes[0], plot.trace, -0.0635 / width)
+        _draw_trace(figure.axes[0], plot.trace, -0.069 / width)
     if has_harmonics:
         _draw_harmonics(figure.axes[-1], plot)
     return figure

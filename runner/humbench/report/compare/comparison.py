@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from itertools import product
+from operator import itemgetter
 from typing import Any
 
 from humbench.errors import BadInput
@@ -13,7 +14,8 @@ from humbench.plan.model import Plan
 from humbench.report.compare.runs import ComparedRun, load_runs
 from humbench.report.content.rows import Row, grouped, worst
 from humbench.results.index.figures import tally
-from humbench.results.index.retests import is_a_unit_alone, one_spelling, standing
+from humbench.results.index.retests import standing
+from humbench.results.index.units import is_a_unit_alone, unit_serials
 from humbench.words import counted
 
 Entry = dict[str, Any]
@@ -39,12 +41,7 @@ def compare_runs(folders: Iterable[str | os.PathLike[str]]) -> Entry:
 
 
 def compare(runs: Sequence[ComparedRun], passed_over: Sequence[str] = ()) -> Entry:
-    spelt = one_spelling((run.facts["serial"], run.facts["lot"]) for run in runs)
-
-    def name(run: ComparedRun) -> tuple[str, str | None]:
-        return run.facts["model"], spelt.get(run.facts["serial"], run.facts["serial"]) or None
-
-    by_serial = grouped(runs, name)
+    by_serial = _by_serial(runs)
     units = [_unit(own) for (_, serial), own in by_serial.items() if serial]
     retested = [unit for unit in units if len(unit.runs) > 1]
     # With no serial, a pass cannot be shown to be the retest of a failure.
@@ -63,9 +60,18 @@ def compare(runs: Sequence[ComparedRun], passed_over: Sequence[str] = ()) -> Ent
             *_unit_warnings(runs, retested),
         ],
         "runs": [dict(run.facts) for run in runs],
-        "repeats": [_repeat(own) for own in by_serial.values() if len(own) > 1],
+        "repeats": [_repeat(*name, own) for name, own in by_serial.items() if len(own) > 1],
         "models": [_model(pool) for pool in pools if len(pool) > 1],
     }
+
+
+def _by_serial(runs: Sequence[ComparedRun]) -> dict[tuple[str, str | None], list[ComparedRun]]:
+    serials: dict[int, str | None] = {}
+    for own in grouped((run.facts for run in runs), itemgetter("model")).values():
+        own.sort(key=itemgetter("started"))
+        found = unit_serials([*map(itemgetter("serial", "lot", "mistyped_serial"), own)])
+        serials.update(zip(map(itemgetter("run"), own), found, strict=True))
+    return grouped(runs, lambda run: (run.facts["model"], serials[run.number] or None))
 
 
 def _is_alone(run: ComparedRun) -> bool:
@@ -90,13 +96,14 @@ def _by_place(placed: Iterable[tuple[Any, _Reading]]) -> Iterator[tuple[Entry, l
         yield asdict(place), [reading for _, reading in pairs]
 
 
-def _repeat(runs: Sequence[ComparedRun]) -> Entry:
+def _repeat(model: str, serial: str | None, runs: Sequence[ComparedRun]) -> Entry:
     placed = ((place, (run.number, row)) for run in runs for place, row in run.at.items())
     shared = [(place, readings) for place, readings in _by_place(placed) if len(readings) > 1]
     points = [{**place, **_least_agreement(readings)} for place, readings in shared]
     disagreed = sum(not point["agree"] for point in points)
     return {
-        **{key: runs[0].facts[key] for key in ("model", "serial")},
+        "model": model,
+        "serial": serial,
         "runs": [run.number for run in runs],
         "runs_compared": sorted({number for _, readings in shared for number, _ in readings}),
         "agree": not disagreed if points else None,

@@ -11,6 +11,7 @@ from humbench.report.content.rows import Row, read_rows, worst
 from humbench.report.content.summary import stopped_at_failure
 from humbench.results.index.folders import Folders, as_paths, runs_below
 from humbench.results.index.retests import Attempt, Judged
+from humbench.results.index.units import mistyped_serial
 from humbench.results.stored import StoredRun, open_run
 
 
@@ -86,6 +87,7 @@ def _compared(run: StoredRun, folder: Path, number: int) -> ComparedRun:
         **{key: result[key] for key in ("started", "status", "verdict", "simulated")},
         "stopped_at_failure": stopped_at_failure(result),
         "lot": (result.get("lot") or {}).get("id"),
+        "mistyped_serial": mistyped_serial(result),
         "points": len(rows),
         "worst_margin_db": worst(rows).margin_db if rows else None,
         "plan_sha256": result["plan"]["sha256"],

@@ -41,6 +41,7 @@ Entry = Mapping[str, Any]
 _MOST_NAMED_CURVES = 8
 _MOST_CURVES = 200
 _MOST_REPEATS = 20
+_MOST_RUNS_FIRST = 20
 _PAGE_ROWS = 10_000
 _VIRTUAL = "a virtual bench, not a device"
 
@@ -54,7 +55,9 @@ def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Docum
         )
         if numbers
     ]
-    opening: list[Block] = [run_table(comparison["runs"])]
+    # A lot's list would stand between the reader and the charts.
+    listed, is_long = run_table(comparison["runs"]), len(runs) > _MOST_RUNS_FIRST
+    opening: list[Block] = [] if is_long else [listed]
     if comparison["warnings"]:
         opening += [Heading("Warnings"), Bullets(comparison["warnings"])]
     headline = Headline("none", counted(len(runs), "run"), [], findings_of(comparison))
@@ -68,6 +71,7 @@ def comparison_document(runs: Sequence[ComparedRun], comparison: Entry) -> Docum
         [
             Section("Hum against frequency", _overlays(runs) or [Words("No run has any point.")]),
             *sections_of(comparison, _PAGE_ROWS),
+            *[Section("Runs", [listed])] * is_long,
             Section("Digests", [Facts(digests)]),
         ],
     )
@@ -116,14 +120,23 @@ def _worst_repeats(comparison: Entry) -> Sequence[Entry]:
 
 
 def run_table(runs: Sequence[Entry]) -> Table:
-    titles = ["Run", "Folder", "Model", "Serial", "Started", "Points", "Margin (dB)", "Verdict"]
+    titles = [
+        "Run",
+        "Folder",
+        "Model",
+        "Serial",
+        "Started (UTC)",
+        "Points",
+        "Margin (dB)",
+        "Verdict",
+    ]
     rows = [
         [
             str(run["run"]),
             run["folder"],
             run["model"],
             run["serial"] or ABSENT,
-            moment(run["started"]),
+            moment(run["started"])[:16],
             str(run["points"]),
             margin(run["worst_margin_db"]),
             ABSENT if run["verdict"] == "none" else run["verdict"],

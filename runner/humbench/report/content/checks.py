@@ -35,7 +35,9 @@ def _checks(checks: Sequence[Entry]) -> list[Block]:
         key += "The tones test the detector's gain and filter, and the level tests the RF path. "
     if any(check.get("pickup_db") for check in checks):
         key += "Pickup is mains with the carrier off, as the hum that it would look like. "
-    key += "A failed check voids the points since the last good one."
+    key += (
+        "A failed check, or another fault of the bench, voids the points since the last good one."
+    )
     if len(checks) > _MOST_CHECKS:
         key += f" The table has {_MOST_CHECKS}: those that failed, then the largest tone errors."
         ranked = sorted(range(len(checks)), key=lambda index: _interest(checks[index]))

@@ -1,10 +1,11 @@
 """The table of points, and the readings that were withdrawn or taken again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from string import ascii_lowercase
 
 from humbench.report.content.datasheet import unused_columns, verdict_words
-from humbench.report.content.document import Block, Section, Table, Words
+from humbench.report.content.document import Block, Facts, Section, Table, Words
 from humbench.report.content.rows import ABSENT, Row, margin, megahertz, number
 from humbench.report.content.source import Source
 from humbench.words import flag_meaning, method_label, method_title
@@ -13,12 +14,13 @@ _RETEST = "measured again; the section on retests says why"
 _VOID = "withdrawn, so the figure does not count; the section on retests says why"
 _TOO_NOISY = "too noisy to stand by a pass, even with all the averages"
 _MOST_RETESTS = 200
+_LONGEST_REASON = 50
 # The columns that only some runs have: each one's field of a row, its form and its key.
 _EXTRAS = {
     "Phase (dB)": (
         "phase_db",
         ".1f",
-        "Phase is the phase modulation beside the hum, which is not judged; – where lost in noise",
+        "Phase is the phase modulation, which is not judged (– where noise hides it)",
     ),
     "Pickup (dB)": ("pickup_db", ".1f", "Pickup is mains with the carrier off, reckoned as hum"),
     "Cycles": ("cycles", "d", "Cycles is how many line cycles were averaged"),
@@ -92,15 +94,16 @@ def _line(source: Source, row: Row, letters: Mapping[str, str]) -> list[str]:
 
 
 def retest_table(source: Source, most: int | None = None) -> Table:
-    standing = {row.point: row for row in source.sound} if source.earlier else {}
+    rows = {row.point: row for row in source.rows} if source.earlier else {}
     lines = []
     for point, readings in source.earlier.items():
-        now = standing.get(point)
+        row = rows.get(point)
+        now = row if row and not row.void else None
         for before, reason in readings:
             method = f", {method_label(before.method)}" * (len(source.plan.methods) > 1)
             lines.append(
                 [
-                    str(now.index + 1) if now else ABSENT,
+                    str(row.index + 1) if row else ABSENT,
                     before.where + method,
                     reason,
                     before.hum,
@@ -115,6 +118,14 @@ def retest_table(source: Source, most: int | None = None) -> Table:
 def retest_blocks(source: Source) -> list[Block]:
     count = sum(map(len, source.earlier.values()))
     key = "An earlier reading stays in the record, and counts in no chart, worst case or verdict."
-    key += " A figure that reads void was taken on a bench that then failed a check."
+    key += " A figure that reads void was taken on a bench that was then found at fault."
     key += f" These are the first {_MOST_RETESTS} of {count:,}." * (count > _MOST_RETESTS)
-    return [Words(key, minor=True), retest_table(source, _MOST_RETESTS)] if count else []
+    if not count:
+        return []
+    table = retest_table(source, _MOST_RETESTS)
+    # One fault voids many points, and its words would fill each of their rows.
+    long = dict.fromkeys(row[2] for row in table.rows if len(row[2]) > _LONGEST_REASON)
+    names = {reason: f"Reason {number}" for number, reason in enumerate(long, start=1)}
+    rows = [[*row[:2], names.get(row[2], row[2]), *row[3:]] for row in table.rows]
+    reasons = [Facts([(name, reason) for reason, name in names.items()])] * bool(names)
+    return [Words(key, minor=True), replace(table, rows=rows), *reasons]

@@ -151,11 +151,16 @@ def run_facts(source: Source) -> Pairs:
         ("Measured", _measured(source)),
         ("Conditions" if source.sound else "Planned conditions", _conditions(source)),
         ("RF level", _levels(plan)),
-        ("Decision rule", _DECISIONS[plan.decision].format(_ESTIMATORS[plan.estimator])),
+        ("Decision rule", _DECISIONS[plan.decision].format(_estimator(source))),
         ("Bench", result["bench"]["name"]),
         ("Tested", _tested(source)),
     ]
     return [pair for pair in facts if pair[1]]
+
+
+def _estimator(source: Source) -> str:
+    has_formula = any(_clause(name, source.result) for name in source.plan.methods)
+    return _ESTIMATORS[source.plan.estimator] if has_formula else "the hum"
 
 
 def _place_in(lot: Result, serial: str | None) -> str:
@@ -214,6 +219,10 @@ def _levels(plan: Plan) -> str:
 
 
 def _with_clause(name: str, result: Result) -> str:
+    clause = _clause(name, result) or "not one of the standard's two"
+    return f"{method_title(name)} ({clause})"
+
+
+def _clause(name: str, result: Result) -> str | None:
     method = installed_methods().get(name)
-    clause = method.clause if method else result.get("methods", {}).get(name, {}).get("clause")
-    return method_title(name) + (f" ({clause})" if clause else "")
+    return method.clause if method else result.get("methods", {}).get(name, {}).get("clause")

@@ -53,9 +53,10 @@ def _draw_chart(axes: Axes, chart: ControlChart) -> None:
     # Runs are evenly spaced, since a day's hundred would otherwise fall on one spot.
     ticks = sorted({round(step * (len(values) - 1) / (_DATES - 1)) for step in range(_DATES)})
     axes.set_xticks(ticks, _told_apart([samples[at]["started"] for at in ticks]))
-    axes.margins(x=0.03, y=0.12)
-    low, high = axes.get_ylim()
-    spare = max(_LEAST_SPAN_DB - (high - low), 0) / 2
+    axes.margins(x=0.03)
+    drawn = [*values, *(it for it in (lower, upper, chart["mean_db"]) if it is not None)]
+    low, high = min(drawn), max(drawn)
+    spare = max((_LEAST_SPAN_DB - (high - low)) / 2, 0.12 * (high - low))
     axes.set_ylim(low - spare, high + spare)
     axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
 

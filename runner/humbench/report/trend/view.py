@@ -192,6 +192,7 @@ def _bench_blocks(benches: Sequence[BenchTrend]) -> list[Block]:
 
 def _control_charts(benches: Sequence[BenchTrend]) -> Iterator[Section]:
     charted = sorted(filter(_charts_of, benches), key=lambda bench: -bench["runs"])
+    charted = [bench for bench in charted if bench["runs"] > 1] or charted
     blocks: list[Block] = []
     for bench in sorted(charted[:_MOST_CHARTED_BENCHES], key=lambda bench: bench["bench"]):
         charts = _charts_of(bench)

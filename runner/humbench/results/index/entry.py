@@ -11,6 +11,7 @@ from typing import Any
 from humbench.errors import BadInput
 from humbench.record.layout import JOURNAL, DamagedRun, plain_file
 from humbench.results.corrected import that_count
+from humbench.results.index.units import first_verdict, mistyped_serial
 from humbench.results.stored import StoredRun, open_run
 
 Row = dict[str, object]
@@ -94,6 +95,8 @@ def entry_of(run: StoredRun, folder: Path, journal: bytes) -> Entry:
         "serial": name(result["dut"]["serial"]) or None,
         "folded_serial": folded_serial(result["dut"]["serial"] or "") or None,
         "verdict": _text(result["verdict"]),
+        "first_verdict": _text(first_verdict(result)),
+        "mistyped": name(mistyped_serial(result)),
         "status": _text(result["status"]),
         "simulated": bool(result["simulated"]),
         "started": _text(result["started"]),

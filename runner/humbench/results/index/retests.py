@@ -1,6 +1,6 @@
-"""Which runs are of one unit, and which gives its verdict. `compare` and `trend` share this."""
+"""Which run of a unit gives its verdict. `compare` and `trend` share this one rule."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,27 +29,6 @@ class Standing:
     sources: dict[Hashable, int]  # the attempt whose reading stands, at each point
     set_aside: list[int]  # retests that did not cover what had failed
     loosened: bool = False  # a retest passed a failed point against a looser limit
-
-
-def one_spelling(serials_and_lots: Iterable[tuple[str | None, str | None]]) -> dict[str, str]:
-    """A lot takes a serial in any letter case. Maps each other spelling to the one that stands."""
-    first: dict[tuple[str, str], str] = {}
-    merged: dict[str, str] = {}
-
-    def root(serial: str) -> str:
-        return root(merged[serial]) if serial in merged else serial
-
-    for serial, lot in serials_and_lots:
-        if serial and lot:
-            earlier = first.setdefault((lot, serial.casefold()), serial)
-            if earlier != serial and root(earlier) != root(serial):
-                merged[root(serial)] = root(earlier)
-    return {serial: root(serial) for serial in merged}
-
-
-def is_a_unit_alone(verdict: str, status: str) -> bool:
-    """For a run with no serial, which no later run can be shown to repeat."""
-    return verdict == "fail" or status == "complete"
 
 
 def standing(attempts: Sequence[Attempt]) -> Standing:

@@ -27,7 +27,9 @@ runs = Table(
     Column("model", Text, nullable=False),
     Column("serial", Text),
     Column("folded_serial", Text, index=True),  # databases differ on letter case
+    Column("mistyped", Text),  # the serial that it was first given in its lot
     Column("verdict", Text, nullable=False),
+    Column("first_verdict", Text, nullable=False),  # before any point was measured again
     Column("status", Text, nullable=False),
     Column("simulated", Boolean, nullable=False),
     Column("started", Text, nullable=False, index=True),

@@ -14,16 +14,10 @@ from humbench.errors import BadInput
 from humbench.parsing.problems import nearest
 from humbench.results.index.database import Address, Database, among, bare_rows, collector_paused
 from humbench.results.index.figures import ControlChart, Tally, control_chart, cpk, tally
-from humbench.results.index.retests import (
-    Attempt,
-    Judged,
-    Standing,
-    is_a_unit_alone,
-    one_spelling,
-    standing,
-)
+from humbench.results.index.retests import Attempt, Judged, Standing, standing
 from humbench.results.index.search import Moment, during, named
 from humbench.results.index.tables import places, points, runs
+from humbench.results.index.units import is_a_unit_alone, unit_serials
 from humbench.words import counted
 
 _IDENTITY = ("path", "frequency_hz", "current_a", "temperature_c", "supply_v", "method")
@@ -82,7 +76,9 @@ class _Run(NamedTuple):
     started: str
     id: int
     serial: str | None
+    mistyped: str | None
     verdict: str
+    first_verdict: str
     status: str
     bench: str
     plan: str
@@ -100,7 +96,7 @@ class _Unit:
     retests: Standing | None = None
 
 
-_FIRST_VERDICT, _FINAL_VERDICT = attrgetter("first.verdict"), attrgetter("final.verdict")
+_FIRST_VERDICT, _FINAL_VERDICT = attrgetter("first.first_verdict"), attrgetter("final.verdict")
 
 
 @collector_paused()
@@ -183,10 +179,10 @@ def _read_runs(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -
 
 def _units(connection: sa.Connection, history: Sequence[_Run]) -> list[_Unit]:
     by_serial: dict[str | int, list[_Run]] = defaultdict(list)
-    spelt = one_spelling(map(attrgetter("serial", "lot"), history))
-    for run in history:
-        if serial := run.serial:
-            by_serial[spelt.get(serial, serial)].append(run)
+    serials = unit_serials([*map(attrgetter("serial", "lot", "mistyped"), history)])
+    for run, serial in zip(history, serials, strict=True):
+        if serial:
+            by_serial[serial].append(run)
         elif is_a_unit_alone(run.verdict, run.status):
             by_serial[run.id].append(run)
     repeated = [own for own in by_serial.values() if len(own) > 1]
@@ -311,6 +307,8 @@ def _doubts(units: Sequence[_Unit], figures: Sequence[PointTrend]) -> Iterator[s
         yield f"With no serial, and so each counted as a unit: {counted(unnamed, 'run')}."
     if unfinished := sum(u.final.status != "complete" and u.final.verdict != "fail" for u in units):
         yield f"Never finished, and so counted as inconclusive: {counted(unfinished, 'unit')}."
+    if turned := sum(unit.first.first_verdict != unit.first.verdict for unit in units):
+        yield f"No first pass, since a point passed only when redone: {counted(turned, 'unit')}."
     retests = [unit.retests for unit in units if unit.retests]
     if partial := sum(len(found.set_aside) for found in retests):
         yield f"Set aside for not covering all that had failed: {counted(partial, 'retest')}."

@@ -14,8 +14,12 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("run_id", sa.Text, nullable=False, unique=True),
         *(sa.Column(name, sa.Text, nullable=False) for name in required),
-        *(sa.Column(name, sa.Text) for name in ("serial", "folded_serial", "lot", "digest")),
+        *(
+            sa.Column(name, sa.Text)
+            for name in ("serial", "folded_serial", "mistyped", "lot", "digest")
+        ),
         *(sa.Column(name, sa.Double) for name in ("margin_db", "floor_db", "tone_error_db")),
+        sa.Column("first_verdict", sa.Text, nullable=False),
         sa.Column("simulated", sa.Boolean, nullable=False),
         sa.Column("planned_points", sa.Integer, nullable=False),
         sa.Column("journal_bytes", sa.BigInteger, nullable=False),
