@@ -79,6 +79,14 @@ def test_a_seam_is_avoided_or_else_noticed(generator, is_held):
     assert_honest(ran, 0.6)
 
 
+@pytest.mark.parametrize(("seed", "is_inexact"), [(25, False), (29, True)])
+def test_the_100_mv_step_is_found_on_a_generator_whose_steps_vary(seed, is_inexact):
+    simulation = realistic(seed=seed, generator={"level_error": "0.1 dB", "seam": "0.1 dB"})
+    ran = run(simulation, {"generator": "rigol-dsg800"})
+    assert any(text.startswith("8.5") for text in ran.result["deviations"]) == is_inexact
+    assert_honest(ran, 2.0)
+
+
 def test_a_generator_whose_every_step_is_too_large_widens_the_uncertainty():
     ran = run(realistic(actual={"step": "1.08 dB"}))
     assert "scales_differ" in warnings(ran)

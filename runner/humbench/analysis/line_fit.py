@@ -20,6 +20,7 @@ _MOST_REFINEMENTS = 5
 _HIGHEST_UPPER_HZ = 8_000.0
 _REPEATS_ABOVE = 0.25  # the share of what a fit leaves that comes again a cycle later
 _REPEATS_ELSEWHERE = 0.5
+_UPPER_ABOVE_NOISE = 4.0  # their mean power, where noise alone gives 2
 _TAKEN_BY_THE_TREND = 0.3  # of the first bin
 _FAINTEST_GAIN = 0.3  # beyond this the oscilloscope's own noise is what is left
 
@@ -77,7 +78,10 @@ def clear_of_noise(
     power = np.sum(np.abs(np.fft.rfft(rest)[band] * 2 / rest.size / gain(bins_hz[band])) ** 2)
     if not power:
         return phasors
-    return shrunk(phasors, gain(hz) * math.sqrt(power / 2 / max(band.sum() - hz.size, 1)))
+    sigma = gain(hz) * math.sqrt(power / 2 / max(band.sum() - hz.size, 1))
+    # Of so many harmonics, noise alone lifts a few clear of the rest.
+    is_there = np.mean(np.abs(phasors / sigma) ** 2) > _UPPER_ABOVE_NOISE
+    return shrunk(phasors, sigma) * is_there
 
 
 def _has_several_cycles(trace: Trace, nominal_hz: float) -> bool:

@@ -29,7 +29,8 @@ from humbench.sdk.methods import Readings
 OPERATING_POINT_V = 0.9  # 8.4.4
 _STEP_TOLERANCE_V = 0.001
 _LOOSE_STEP_TOLERANCE_V = 0.002
-_MOST_SEARCH_STEPS = 10
+_SEAM_TOLERANCE_V = 0.012  # what 0.1 dB in the step makes
+_TRIES_AT_A_SEAM, _MOST_SEARCH_STEPS = 6, 10
 _CREDIBLE_V = (0.2, 3.0)
 _FILTER_TOLERANCE_DB = 1.0  # between the two tones; a high-pass takes twice that from the line
 
@@ -156,6 +157,7 @@ def _find_calibration_voltage(live: LiveBench, hz: float) -> Detector:
     """8.5. A diode's drop is unknown, so the voltage is searched for and never assumed."""
     rf, share = live.rf, step_fraction(live.bench.step_db)
     target_v = OPERATING_POINT_V
+    latest: dict[bool, Detector] = {}  # on each side of 100 mV
     for tries in range(_MOST_SEARCH_STEPS):
         rf.tune(hz)
         va = abs(rf.level_to(target_v))
@@ -163,16 +165,31 @@ def _find_calibration_voltage(live: LiveBench, hz: float) -> Detector:
         tolerance_v = _STEP_TOLERANCE_V if tries < 4 else _LOOSE_STEP_TOLERANCE_V
         if step_v > 0:
             rf.drop_v = min(max(step_v / share - va, 0.0), 1.0)
-        if abs(step_v - CALIBRATION_STEP_V) <= tolerance_v:  # 8.5.2
+        found = latest[step_v > CALIBRATION_STEP_V] = Detector(va, step_v, share)
+        if _off_v(found) <= tolerance_v:  # 8.5.2
             live.instruments.confirm(RF_ROLES)
-            return Detector(va, step_v, share)
-        target_v += (CALIBRATION_STEP_V - step_v) / share
+            return found
+        if len(latest) < 2:
+            target_v += (CALIBRATION_STEP_V - step_v) / share
+        else:  # a generator's step varies with its level, which can make that overshoot for ever
+            below, above = latest[False], latest[True]
+            part = _off_v(below) / (above.step_v - below.step_v)
+            target_v = (target_v / va) * (below.voltage + part * (above.voltage - below.voltage))
+            nearest = min(below, above, key=_off_v)
+            if tries >= _TRIES_AT_A_SEAM and _off_v(nearest) <= _SEAM_TOLERANCE_V:
+                live.instruments.confirm(RF_ROLES)
+                live.logbook.find("inexact_step", step_mv=round(1000 * nearest.step_v, 1))
+                return nearest
         if not _CREDIBLE_V[0] <= target_v <= _CREDIBLE_V[1]:
             break
     raise BenchFault(
         f"8.5: no level gives a 100 mV step: at {va:.3f} V, 1 dB gives {step_v * 1000:.1f} mV. The "
         "DUT or the post amplifier may be compressing, an AGC may be on, or the detector is faulty."
     )
+
+
+def _off_v(detector: Detector) -> float:
+    return abs(detector.step_v - CALIBRATION_STEP_V)
 
 
 def _verify(
