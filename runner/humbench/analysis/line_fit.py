@@ -81,7 +81,7 @@ def clear_of_noise(
     sigma = gain(hz) * math.sqrt(power / 2 / max(band.sum() - hz.size, 1))
     # Of so many harmonics, noise alone lifts a few clear of the rest.
     is_there = np.mean(np.abs(phasors / sigma) ** 2) > _UPPER_ABOVE_NOISE
-    return shrunk(phasors, sigma) * is_there
+    return shrunk(phasors, sigma) if is_there else np.zeros_like(phasors)
 
 
 def _has_several_cycles(trace: Trace, nominal_hz: float) -> bool:
