@@ -44,8 +44,8 @@ WARNINGS = {
     "no_soak": "9.3: the plan gives no soak, so the DUT may lag the chamber's air.",
     "retries": "{count:#doubtful step} had to be done again; the journal has each cause.",
     "averaging_loss": "9.7: at {count:#point} averaging lost hum, so the figure is too good. If "
-    "the supply is not locked to the mains, lock it or use `acquisition: fast`. Otherwise look "
-    "for a loose connection.",
+    "the supply is not locked to the mains, lock it or use `acquisition: fast`. Otherwise check "
+    "the supply's frequency, and look for a loose connection.",
     "ground_loop": "At {count:#point} mains reached the detector with the carrier off. That is a "
     "ground loop through the DUT's connections, not its hum, and it can add or cancel. See "
     "Appendix 6.",
