@@ -47,6 +47,7 @@ class HumSource:
         )
         self._smallest_v = self._noise_v = 0.0
         self._looks_v: dict[Point, float] = {}  # the range that suited the last unit
+        self._last_look: tuple[Point | None, int, float] = None, 0, 0.0  # its cycles, and when
         # Whether the next long record may be taken without ranging; None after a check.
         self._steady: bool | None = None
         self._waited = False  # for the coupling, in the last ranging
@@ -65,14 +66,21 @@ class HumSource:
         """A live chain gives at least the noise that came with the quietest floor."""
         return _noise_v(record) < _LEAST_NOISE_SHARE * self._noise_v
 
-    def look(self, point: Point, cycles: int) -> Trace:
-        """One record for an adaptive point. The coupling's recovery is left in it."""
-        self._peaks_v["hum"] = self._looks_v.get(point, self._peaks_v["hum"])
-        record, peak_v = self._short_look()
-        self._peaks_v["hum"] = self._looks_v[point] = peak_v
-        if (window_s := look_s(self._plan, cycles)) <= 1.1 * FIRST_LOOK_S:
-            return record
-        return self._unclipped(_record_sweep(window_s, max(peak_v, record.peak_v)), self._record)
+    def look(self, point: Point, cycles: int, changed_s: float) -> Trace:
+        """One record for an adaptive point, with the recovery from a change at `changed_s` in it.
+
+        A long one follows a short one, which ranges it and waits for the trace to be on the screen.
+        """
+        (last_point, last_cycles, last_s), now_s = self._last_look, self._instruments.clock.now()
+        self._last_look = point, cycles, now_s
+        if not (point == last_point and cycles > last_cycles and changed_s < last_s):
+            self._peaks_v["hum"] = self._looks_v.get(point, self._peaks_v["hum"])
+            record, self._looks_v[point] = self._short_look()
+            self._peaks_v["hum"] = self._looks_v[point]
+            if look_s(self._plan, cycles) <= 1.1 * FIRST_LOOK_S:
+                return record
+        sweep = _record_sweep(look_s(self._plan, cycles), self._peaks_v["hum"])
+        return self._unclipped(sweep, self._record)
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:
         """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""

@@ -230,7 +230,7 @@ class Meter(BaseMeter):
             self._read_screen(into, name)
         elif self._look:
             into.readings["cycles_asked"] = self.cycles
-            into.traces["hum"] = scope.look(self._look.point, self._look.cycles)
+            into.traces["hum"] = scope.look(self._look.point, self.cycles, self._live.rf.changed_s)
         else:
             scope.hum(into)
 
