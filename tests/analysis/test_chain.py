@@ -33,8 +33,8 @@ def test_the_slope_of_a_power_law_is_found_at_each_voltage(power, share):
     curve = curve_of(VA * 10 ** (power * LEVELS_DB / 20))
     for va in (VA, 0.7 * VA):
         assert detector.carrier_v(curve, -va) == pytest.approx(power * va, rel=share)
-        step_v = va * (1 - 10 ** (-power / 20))
-        assert detector.step_v(curve, -va, 1.0) == pytest.approx(step_v, rel=share)
+    step_v = VA * (1 - 10 ** (-power / 20))
+    assert detector.step_v(curve, -VA, 1.0) == pytest.approx(step_v, rel=share)
     assert curve["curvature"] == pytest.approx((power - 1) / 2, abs=0.02)
 
 

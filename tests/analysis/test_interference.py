@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from humbench.analysis.disturbance import find_disturbance
+from humbench.analysis.harmonics import estimate_harmonics
 from humbench.analysis.waveform import measure_hum
 from humbench.methods import one_db_delta
 from humbench.plan.model import Bench, Filter
@@ -79,11 +80,24 @@ def test_the_noise_that_is_stated_allows_for_flicker(options):
         return measure_hum(with_flicker(made, 2000, options.get("averages", 64), seed), 60, POLE)
 
     hums = [found(-70, seed) for seed in range(40)]
-    ratios = [(hum.harmonic_v - ENVELOPE_V * 10 ** (-70 / 20)) / hum.noise_v for hum in hums]
+    ratios = [(hum.harmonic_v - ENVELOPE_V * 10 ** (-70 / 20)) / hum.doubt_v for hum in hums]
     assert 0.5 < np.sqrt(np.mean(np.square(ratios))) < 1.1
     quiet = [found(-200, seed) for seed in range(40)]
     assert sum(hum.detected for hum in quiet) <= 1
     assert sum(bool(find_disturbance(hum, None, POLE)) for hum in quiet) <= 1
+
+
+@pytest.mark.parametrize("hum_db", [-70, -76])
+def test_the_noise_that_is_stated_covers_harmonics_near_the_noise(hum_db):
+    number = np.arange(1, 17)
+    truth = harmonics("ripple", hum_db) / number  # many are as large as the noise
+    random, sigma_v = np.random.default_rng(0), 1e-6
+    due_v = np.ptp(np.fft.irfft(np.r_[0, truth], 4096)) * 2048
+    found = [
+        estimate_harmonics(truth + sigma_v * random.normal(size=32).view(complex), sigma_v)
+        for _ in range(100)
+    ]
+    assert np.mean([((it.peak_to_peak - due_v) / it.doubt) ** 2 for it in found]) < 1.1**2
 
 
 @pytest.mark.parametrize("options", [{}, LONG])

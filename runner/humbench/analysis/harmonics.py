@@ -31,6 +31,7 @@ class Estimate:
     detected: bool
     phasors: Phasors
     amplitudes: Reals  # zero for a harmonic that noise could have made
+    doubt: float  # the standard uncertainty: `deviation`, and a share of the correction
 
 
 def estimate_harmonics(measured: Phasors, sigma: float | Reals) -> Estimate:
@@ -50,8 +51,10 @@ def estimate_harmonics(measured: Phasors, sigma: float | Reals) -> Estimate:
     else:
         reading += _BOUND_MARGIN_SIGMAS * typical
     deviation = _SCATTER_FACTOR * max(float(trials.std()), 2 * typical)
+    # The trials cannot see what was faded out, and some of that was hum.
+    doubt = math.hypot(deviation, detected * (signals.peak_to_peak(measured) - reading) / 2)
     amplitudes = sigma * np.sqrt(np.where(power > _LISTED_ABOVE, power - 2, 0.0))
-    return Estimate(reading, deviation, detected, phasors, amplitudes)
+    return Estimate(reading, deviation, detected, phasors, amplitudes, doubt)
 
 
 def shrunk(phasors: Phasors, sigma: float | Reals) -> Phasors:

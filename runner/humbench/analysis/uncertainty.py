@@ -101,7 +101,7 @@ def add_waveform(
         budget.add("filter", lowered_db(share) / _RECTANGULAR, assumed=assumed)
         if known.high_pass_hz is None:
             budget.add("coupling", coupled_db(_ASSUMED_COUPLING_HZ) / _RECTANGULAR, assumed=True)
-    budget.add("noise", decibels(1 + hum.noise_v / hum.harmonic_v))
+    budget.add("noise", decibels(1 + hum.doubt_v / hum.harmonic_v))
 
 
 def with_biases(budget: Budget, biases_db: Mapping[str, float]) -> Budget:

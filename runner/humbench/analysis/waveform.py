@@ -23,7 +23,8 @@ class Hum:
     peak_to_peak_v: float  # the standard's reading
     harmonic_v: float  # of the harmonics, free of noise and filter; a bound unless `detected`
     detected: bool
-    noise_v: float  # standard uncertainty of harmonic_v
+    noise_v: float  # the scatter of harmonic_v
+    doubt_v: float  # its standard uncertainty
     line_hz: float
     phasors: Phasors  # harmonics 1, 2, ... with the noise bias removed, still filtered
     amplitudes_v: Reals  # their peak amplitudes before the filter; zero if lost in the noise
@@ -76,6 +77,7 @@ def measure_hum(
         harmonic_v=estimate.peak_to_peak,
         detected=estimate.detected,
         noise_v=estimate.deviation,
+        doubt_v=estimate.doubt,
         line_hz=fit.line_hz,
         phasors=estimate.phasors * gain,
         amplitudes_v=estimate.amplitudes,
