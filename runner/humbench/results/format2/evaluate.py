@@ -15,6 +15,7 @@ from humbench.analysis.check_signals import (
 )
 from humbench.analysis.formulas import REFERENCE_DEPTH, db_to_percent, decibels, step_fraction
 from humbench.analysis.judging import Floor, judge_point
+from humbench.analysis.stray_line import allow_for_a_stray_line
 from humbench.analysis.tone import tone_gain
 from humbench.analysis.tone_check import check_tone
 from humbench.analysis.uncertainty import floor_uncertainty_db, with_biases
@@ -59,6 +60,7 @@ def evaluate_point(
     setup = _setup(plan, bench, basis.chain, basis.analyzer_depth)
     measurement = adaptive.steadied(measurement, plan.line_hz)
     found = _credible(method.analyse, measurement, setup)
+    allow_for_a_stray_line(found, measurement.spectrum, plan.line_hz)
     adaptive.widen_budget(found)
     limit_db = limit_for(plan, point)
     # The tone of 8.6 and the pickup pass through the detector, so only its methods feel them.
