@@ -1,6 +1,7 @@
 """Mishaps at random moments, on DUTs that are 3 dB or more over their limits at every point.
 
-No point may pass. Where the power analyzer is programmable, no second of power may go unwatched.
+No point may pass. Where the power analyzer is programmable, no second of power may go unwatched,
+until a run that has stopped asks for a manual supply to be switched off.
 Exits 1 if any run breaks a promise, and prints the command that repeats it.
 
 Each setup is first run undisturbed, to learn how long it lasts, and then serves eight mishaps.
@@ -304,13 +305,19 @@ def trial(number, seed=1, real_clock=False, healing=False):
     with setup.rig(clock="real" if real_clock else "virtual") as rig:
         faults, watch = rig.lab.faults, rig.world.watch
         faults.pending.append(mishap := Fault(**fault))
+
+        def hear(event):
+            """Once a person is being told to switch off, no reading could do more."""
+            if event["event"] == "stop" and setup.instruments["supply"] == "manual":
+                watch.switched(on=False)
+
         with _stopping(rig, stop_s):
-            sessions = [setup.run(rig)]
+            sessions = [setup.run(rig, hear)]
         harm = list(_harm(rig, sessions[0], kind == "not_done"))
         if resumes and sessions[0].result["status"] != "complete":
             if mishap.at == math.inf:
                 mishap.at = rig.world.now()
-            sessions.append(rig.resume(sessions[0].folder))
+            sessions.append(rig.resume(sessions[0].folder, hear))
             harm += _harm(rig, sessions[1], kind == "not_done")
         passed = [it for ran in sessions for it in _wrongly_passed(rig, ran)]
 
