@@ -23,6 +23,7 @@ from humbench.plan.points import limit_for
 from humbench.plan.timing import HUM_WINDOW_S, look_cycles
 from humbench.procedure.carried_steps import ALIKE_DB, CarriedSteps, Likeness
 from humbench.procedure.diagnosis import tone_fault
+from humbench.procedure.second_reading import confirm_a_pass
 from humbench.record.traces import as_stored
 from humbench.results.format2.adaptive import steadied
 from humbench.results.format2.evaluate import through_db
@@ -86,6 +87,7 @@ class BaseMeter(ABC):
         self.line_hz = live.plan.line_hz
         self._live = live
         self._hz = 0.0
+        self._limit_db: float | None = None  # of the point that is being measured
         self._look: _Look | None = None
         self._is_timed = False  # whether the method has asked how many cycles to take
 
@@ -104,6 +106,7 @@ class BaseMeter(ABC):
         """An adaptive point is measured afresh, for longer each time, while it is in doubt."""
         plan, step = self._live.plan, f"the {point.method} measurement"
         self._live.rf.follow(point.path)
+        self._limit_db = limit_for(plan, point)
         if plan.acquisition != "adaptive":
             return self.measure(step, point.frequency_hz, acquire, evaluate)
         try:
@@ -228,6 +231,10 @@ class Meter(BaseMeter):
         scope = self._live.scope
         if not scope.gives_traces:
             self._read_screen(into, name)
+            if self._limit_db is not None:
+                step_v = self._detector.expected_step_v(into.readings["va_v"])
+                carrier_v = step_v / self._detector.step_share
+                confirm_a_pass(self._live, into.readings, name, self._limit_db, carrier_v)
         elif self._look:
             into.readings["cycles_asked"] = self.cycles
             into.traces["hum"] = scope.look(self._look.point, self.cycles, self._live.rf.changed_s)
