@@ -40,6 +40,7 @@ _LIMIT_LINES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)),
 _MOST_MARKED = 40
 _MOST_DRAWN = 600
 _LOG_RATIO = 20
+_LEGEND_LETTERS = 90  # that fit on a line
 _DRAWING = threading.Lock()  # matplotlib's settings and the boards are shared
 _STYLE = {
     "font.size": 9,
@@ -105,6 +106,8 @@ def _sweep(plot: SweepPlot) -> Figure:
 
     longest = max(map(len, keys), default=0)
     columns = 5 if longest <= 10 else 4 if longest <= 16 else 3 if longest <= 26 else 2
+    if sum(len(key) + 8 for key in keys) <= _LEGEND_LETTERS:
+        columns = max(len(keys), 1)
     below_in = 0.55 + 0.19 * math.ceil(len(keys) / columns)
     height_in = below_in + 2.55
     figure.set_size_inches(_WIDTH_IN, height_in)

@@ -34,6 +34,7 @@ _READINGS = (
 )
 _SOURCES = {
     "step": "1 dB step",
+    "above_1khz": "energy above 1 kHz",
     "carried_step": "carrying the step over",
     "coupling": "AC coupling",
     "am_depth": "AM depth",
