@@ -90,7 +90,8 @@ def read_row(index: int, point: Mapping[str, Any], plan: Mapping[str, Any]) -> R
         None if "void" in point["flags"] else point["margin_db"],
         sys.intern(point["verdict"]),
         tuple(map(sys.intern, point["flags"])),
-        "upper_bound" in point["flags"] and (harmonic or point["hum_harmonic_db"] is None),
+        "upper_bound" in point["flags"]
+        and (harmonic or point["hum_harmonic_db"] in (None, point["hum_db"])),
         point.get("supply_v", plan["supply_v"]),
         not plan.get("resolved", {}).get("more_supplies_v"),
         point.get("cycles"),
