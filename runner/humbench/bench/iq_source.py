@@ -36,7 +36,7 @@ class IqSource:
         self._reference_dbm = HIGHEST_REFERENCE_DBM  # kept, to spare the attenuator's relays
 
     def require(self) -> None:
-        if not isinstance(self._instruments[_ROLE], IqAnalyzer):
+        if not hasattr(self._instruments[_ROLE], "record_iq"):
             raise Final(
                 f"The envelope method needs I/Q records, and the driver "
                 f"{self._instruments.drivers[_ROLE]!a} gives none. Use an analyzer that does, or "
@@ -45,6 +45,7 @@ class IqSource:
 
     def look(self) -> Carrier:
         """It leaves the analyzer ranged for the carrier."""
+        is_seen = False
         for _ in range(_MOST_RANGINGS):
             reference_dbm = self._reference_dbm
             try:
@@ -66,12 +67,14 @@ class IqSource:
             if self._reference_dbm == reference_dbm:
                 if is_seen:
                     return carrier
-                self._reference_dbm = HIGHEST_REFERENCE_DBM
-                raise Implausible(
-                    "The spectrum analyzer shows no carrier. Check its lead to the test point, "
-                    "the RF cables and that the DUT has power, and give the analyzer and the "
-                    "generator the same 10 MHz reference."
-                )
+                break
+        self._reference_dbm = HIGHEST_REFERENCE_DBM
+        if not is_seen:
+            raise Implausible(
+                "The spectrum analyzer shows no carrier. Check its lead to the test point, the RF "
+                "cables and that the DUT has power, and give the analyzer and the generator the "
+                "same 10 MHz reference."
+            )
         raise Implausible(
             "The carrier's level at the spectrum analyzer does not hold. Look for a loose "
             "connector, and for another strong signal at the test point."

@@ -1,7 +1,6 @@
 """Fit the line's harmonics to a record that has no trigger: its frequency has to be found."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,6 +29,7 @@ _BURST_S = 0.003
 _BURST_ABOVE = 12.0  # in power, over the usual
 _MOST_BURST_SHARE = 0.2  # what lasts longer is part of the signal
 _FEWEST_NOISE_BINS = 40
+_NOISIER = 1.3
 _TREND = 2
 
 
@@ -38,35 +38,34 @@ class Fit:
     line_hz: float
     is_found: bool  # false if noise could explain every frequency; `line_hz` is then the nominal
     phasors: Phasors  # of harmonics 1, 2, ... up to 1 kHz
-    sigma: float  # the noise on each quadrature of a harmonic
+    sigmas: Reals  # the noise on each quadrature of each
     rest: Trace  # what the fit leaves, with zeros for bursts
     kept: Reals  # for each sample: 1, or 0 in a burst
 
 
 def fit_near(trace: Trace, nominal_hz: float) -> Fit:
-    return fit_record(trace, nominal_hz, [band_near(nominal_hz)])
+    return fit_record(trace, nominal_hz, band_near(nominal_hz))
 
 
 def band_near(nominal_hz: float) -> Band:
     return nominal_hz * (1 - _LINE_REACH), nominal_hz * (1 + _LINE_REACH)
 
 
-def fit_record(trace: Trace, nominal_hz: float, bands: Sequence[Band]) -> Fit:
+def fit_record(trace: Trace, nominal_hz: float, band: Band) -> Fit:
     """A long record goes block by block, since the line drifts."""
     counted = int(HIGHEST_HARMONIC_HZ / nominal_hz + 1e-6)
     count = max(int(signals.duration_s(trace) * nominal_hz / _BLOCK_CYCLES), 1)
     blocks = split(trace, count)
-    found = [_find_line_hz(block, counted, bands) for block in blocks]
+    found = [_find_line_hz(block, counted, band) for block in blocks]
     if each_by_itself := all(found):
         fits = [
-            _fit(block, hz, counted, refine=True)
+            fit_at(block, hz, counted, band)
             for block, hz in zip(blocks, filter(None, found), strict=True)
         ]
     else:
-        hz = _find_line_hz(trace, counted, bands) if count > 1 else None
+        hz = _find_line_hz(trace, counted, band) if count > 1 else None
         fits = [
-            replace(_fit(block, hz or nominal_hz, counted, refine=False), is_found=bool(hz))
-            for block in blocks
+            replace(fit_at(block, hz or nominal_hz, counted), is_found=bool(hz)) for block in blocks
         ]
     phasors = [
         _aligned(it.phasors, fits[0].phasors) if each_by_itself else it.phasors for it in fits
@@ -75,14 +74,10 @@ def fit_record(trace: Trace, nominal_hz: float, bands: Sequence[Band]) -> Fit:
         float(np.mean([it.line_hz for it in fits])),
         fits[0].is_found,
         np.mean(phasors, axis=0),
-        math.hypot(*(it.sigma for it in fits)) / count,
+        np.linalg.norm([it.sigmas for it in fits], axis=0) / count,
         replace(trace, volts=np.concatenate([it.rest.volts for it in fits])),
         np.concatenate([it.kept for it in fits]),
     )
-
-
-def fit_at(trace: Trace, line_hz: float, counted: int) -> Fit:
-    return _fit(trace, line_hz, counted, refine=False)
 
 
 def split(trace: Trace, count: int) -> list[Trace]:
@@ -94,7 +89,7 @@ def split(trace: Trace, count: int) -> list[Trace]:
     ]
 
 
-def _find_line_hz(trace: Trace, counted: int, bands: Sequence[Band]) -> float | None:
+def _find_line_hz(trace: Trace, counted: int, band: Band) -> float | None:
     """The frequency whose harmonics stand highest, or None if noise could explain them."""
     span = np.linspace(-1, 1, trace.volts.size)
     flat = trace.volts - np.polyval(np.polyfit(span, trace.volts, _TREND), span)
@@ -103,17 +98,19 @@ def _find_line_hz(trace: Trace, counted: int, bands: Sequence[Band]) -> float | 
     )
     sigma = max(signals.noise_sigma(amplitudes[hz <= HIGHEST_HARMONIC_HZ]), 1e-15)
     numbers = np.arange(1.0, counted + 1)
-    trials = np.concatenate([np.arange(low, high, hz[1] / counted) for low, high in bands])
+    trials = np.arange(*band, hz[1] / counted)
     power = np.interp(np.outer(trials, numbers), hz, (amplitudes / sigma) ** 2)
     excess = np.maximum(power - _COUNTS_ABOVE, 0)
     is_line = excess.sum(axis=1) - excess[:, _LOW_HARMONICS:].max(axis=1) > _FOUND_ABOVE
     # By their logarithms, several harmonics outweigh one stray tone that is stronger.
     weights = np.where(numbers <= _LOW_HARMONICS, 1.0, _HIGH_HARMONIC_WEIGHT)
-    best = int(np.argmax(np.log1p(excess / _COUNTS_ABOVE) @ weights * is_line))
+    scores = np.log1p(excess / _COUNTS_ABOVE) * weights
+    best = int(np.argmax((scores.sum(axis=1) - scores[:, _LOW_HARMONICS:].max(axis=1)) * is_line))
     return float(trials[best]) if is_line[best] else None
 
 
-def _fit(trace: Trace, line_hz: float, counted: int, *, refine: bool) -> Fit:
+def fit_at(trace: Trace, line_hz: float, counted: int, within: Band | None = None) -> Fit:
+    """With a band, the frequency may move within it."""
     at_s, duration_s = signals.times(trace), signals.duration_s(trace)
     highest_hz = min(_FITTED_TO_HZ, 0.48 / trace.interval_s)
     numbers = np.arange(1.0, max(int(highest_hz / line_hz), counted) + 1)
@@ -125,19 +122,20 @@ def _fit(trace: Trace, line_hz: float, counted: int, *, refine: bool) -> Fit:
         phasors = solution[: numbers.size] + 1j * solution[numbers.size : 2 * numbers.size]
         rest = trace.volts - design @ solution
         shift_hz = 0.0
-        if refine:  # one Gauss-Newton step
+        if within:  # one Gauss-Newton step
             slope = (at_s - at_s.mean()) * (turning @ (2j * np.pi * numbers * phasors)).real
             shift_hz = float(_least_squares(np.column_stack([design, slope]), rest, kept)[-1])
             shift_hz = min(max(shift_hz, -0.25 / duration_s), 0.25 / duration_s)
+            shift_hz = min(max(shift_hz, within[0] - line_hz), within[1] - line_hz)
         # Until the frequency is right, what the fit leaves at the record's ends is not a burst.
         is_settled = abs(shift_hz) * duration_s < _SETTLED_CYCLES
-        now_kept = _outside_bursts(rest - shift_hz * slope if refine else rest)
+        now_kept = _outside_bursts(rest - shift_hz * slope if within else rest)
         if not left or (is_settled and np.array_equal(now_kept, kept)):
             break
         line_hz, kept = line_hz + shift_hz, now_kept
     unlocked = replace(trace, volts=rest * kept)
-    sigma = _sigma(unlocked, numbers[:counted] * line_hz) / float(kept.mean())
-    return Fit(line_hz, True, phasors[:counted], sigma, unlocked, kept)
+    sigmas = _sigmas(unlocked, numbers[:counted] * line_hz) / float(kept.mean())
+    return Fit(line_hz, True, phasors[:counted], sigmas, unlocked, kept)
 
 
 def _least_squares(design: Reals, values: Reals, kept: Reals) -> Reals:
@@ -153,7 +151,7 @@ def _outside_bursts(rest: Reals, width: int = round(_BURST_S * 2 * _FITTED_TO_HZ
     return np.ones(rest.size) if loud.mean() > _MOST_BURST_SHARE else (~loud).astype(np.float64)
 
 
-def _sigma(rest: Trace, harmonics_hz: Reals) -> float:
+def _sigmas(rest: Trace, harmonics_hz: Reals) -> Reals:
     """From the noise beside each harmonic, since there is more of it near the carrier."""
     hz = np.fft.rfftfreq(rest.volts.size, rest.interval_s)
     bins = np.abs(np.fft.rfft(rest.volts)) * 2 / rest.volts.size
@@ -164,7 +162,9 @@ def _sigma(rest: Trace, harmonics_hz: Reals) -> float:
     hz, bins = hz[is_free], bins[is_free]
     count = max(round(line_hz * signals.duration_s(rest)), _FEWEST_NOISE_BINS)
     beside = [signals.noise_sigma(bins[np.argsort(abs(hz - at))[:count]]) for at in harmonics_hz]
-    return max(math.sqrt(float(np.mean(np.square(beside)))), 1e-12)
+    # A few bins give a rough figure, so only one that is clearly above the rest is believed.
+    usual = max(math.sqrt(float(np.mean(np.square(beside)))), 1e-12)
+    return np.where(np.array(beside) > _NOISIER * usual, beside, usual)
 
 
 def _aligned(phasors: Phasors, template: Phasors) -> Phasors:
