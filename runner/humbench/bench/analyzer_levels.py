@@ -80,7 +80,6 @@ class AnalyzerLevels:
             {
                 "generator_dbm": live.rf.dbm,
                 "input_dbmv": round(input_dbmv(live.rf.dbm, live.bench), 2),
-                "attenuation_db": None,
             }
         )
 
