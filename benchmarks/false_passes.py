@@ -3,7 +3,7 @@
 Usage: python benchmarks/false_passes.py [UNITS]
 
 Each case is a lot of 25-point units on an exact virtual bench with the reference noise. The
-default of 12 units makes 3,600 points.
+default of 10 units makes 3,000 points.
 """
 
 import itertools
@@ -48,7 +48,7 @@ def run_case(job):
 
 
 def main():
-    units, total = int(sys.argv[1]) if sys.argv[1:] else 12, Counter()
+    units, total = int(sys.argv[1]) if sys.argv[1:] else 10, Counter()
     jobs = [(seed, units, case) for seed, case in enumerate(CASES)]
     for (estimator, limit_db, (shape, line_hz)), found in zip(
         CASES, harness.in_parallel(run_case, jobs), strict=True

@@ -44,6 +44,11 @@ def test_both_methods_stop_early_with_the_right_figure(estimator):
         assert point["judged_db"] == pytest.approx(-60, abs=point["uncertainty_db"])
 
 
+def test_a_coarse_timebase_gives_no_more_cycles_than_the_plan_allows():
+    ran = measure(LINE, {"oscilloscope": "siglent-sds2000x"}, **ADAPTIVE | {"limits": None})
+    assert ran.points[0]["cycles"] == 32
+
+
 def test_a_person_at_the_oscilloscope_takes_every_average():
     ran = measure(LINE, {"oscilloscope": "manual"}, **ADAPTIVE)
     assert ran.points[0]["verdict"] == "pass"

@@ -14,7 +14,14 @@ from humbench.bench.instruments import Instruments
 from humbench.bench.retry import Implausible
 from humbench.bench.supervisor import Supervisor
 from humbench.plan.model import Plan, Point
-from humbench.plan.timing import FIRST_LOOK_S, HUM_WINDOW_S, TONE_WINDOW_S, long_record_s, look_s
+from humbench.plan.timing import (
+    FEWEST_CYCLES,
+    FIRST_LOOK_S,
+    HUM_WINDOW_S,
+    TONE_WINDOW_S,
+    long_record_s,
+    look_s,
+)
 from humbench.sdk import BenchFault, Measurement, Oscilloscope, ScreenOscilloscope, Sweep, Trace
 
 # The larger peak's share of half the screen. Hum is lopsided, and noise peaks vary.
@@ -33,6 +40,7 @@ _RECORD_FILLS = (0.15, 0.4)
 _EMPTIEST_RECORD = 0.08
 _PATIENT_LOOKS = 3
 _LEAST_NOISE_SHARE = 0.6
+_SPARE_CYCLE = 0.6
 _LEAP = 2.6
 _MOST_RECOVERY_V = 0.5  # a preamplifier that gives more may just have left its rail
 _MOST_ON_A_SCREEN_V = 100.0
@@ -80,7 +88,10 @@ class HumSource:
             if look_s(self._plan, cycles) <= 1.1 * FIRST_LOOK_S:
                 return record
         sweep = _record_sweep(look_s(self._plan, cycles), self._peaks_v["hum"])
-        return self._unclipped(sweep, self._record)
+        record = self._unclipped(sweep, self._record)
+        # A coarse timebase gives more cycles than the plan allows.
+        most_s = (max(self._plan.averages, FEWEST_CYCLES) + _SPARE_CYCLE) / self._plan.line_hz
+        return replace(record, volts=record.volts[: round(most_s / record.interval_s)])
 
     def reference(self, into: Measurement, *, averaged: bool = True) -> None:
         """The tone, on the line trigger beside the hum, and then averaged on its own (10.7)."""

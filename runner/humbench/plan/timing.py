@@ -12,6 +12,7 @@ from humbench.plan.wiring import jumper_is_powered
 HUM_WINDOW_S = 0.05  # 5 ms/div (8.7.4)
 TONE_WINDOW_S = 0.01  # 1 ms/div (8.3)
 FIRST_LOOK_S = 0.1  # 10 ms/div, which every oscilloscope has
+FEWEST_CYCLES = 8  # in a long record
 
 _LOOK_GROWTH = 4  # each look halves the noise
 _TONE_SWEEP_S = 0.0125
@@ -24,7 +25,6 @@ _CURRENT_CHANGE_S = 1.1
 _POWER_ON_S = 0.8
 _CHECK_S = 0.7  # before and after each path, temperature or voltage
 _TONES_S = 0.45  # a check without the pickup, before and after the floor
-_FEWEST_CYCLES = 8
 _SLOW_LINE = 1.01
 _ARRIVED_WITHIN_C = 1.0
 _CHAMBER_C_PER_S = 3 / 60
@@ -57,7 +57,7 @@ def look_s(plan: Plan, cycles: int) -> float:
 
 def long_record_s(plan: Plan) -> float:
     """A little more than is averaged, since the line may be slow."""
-    return max(plan.averages, _FEWEST_CYCLES) * _SLOW_LINE / plan.line_hz
+    return max(plan.averages, FEWEST_CYCLES) * _SLOW_LINE / plan.line_hz
 
 
 def point_seconds(plan: Plan, point: Point) -> float:
