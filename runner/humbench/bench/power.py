@@ -13,6 +13,7 @@ _TOLERANCE = 0.005
 _LOOSE_TOLERANCE = 0.01  # after a few trims: the analyzer's noise may be the limit
 _TOLERANCE_BY_HAND = 0.02
 _FIRST_APPROACH = 0.9
+_USUAL_LOAD_ERROR = 0.05  # a larger one may have been a fault, and have healed
 _LARGEST_DEMAND = 1.3
 _SUPPLY_LIMIT_MARGIN = 1.05
 _UNRATED_LIMIT_A = 5.0
@@ -25,6 +26,7 @@ class Power:
         self._is_polled = instruments.is_programmable("power_analyzer")
         self._demand_a = 0.0
         self._own_a = 0.0  # what the DUT itself draws
+        self._load_errors: dict[float, float] = {}  # by current: what was asked over what it drew
 
     @property
     def held_a(self) -> float | None:
@@ -33,17 +35,26 @@ class Power:
 
     def draw(self, volts: float, amps: float | None) -> None:
         """Have the supply on, and this current flow; None for a DUT that passes no power."""
-        supervisor = self._supervisor
+        supervisor, instruments = self._supervisor, self._instruments
         if supervisor.expected and supervisor.expected.volts != volts:
-            supervisor.switch_off()
-        if not supervisor.expected:
-            self._switch_on(volts)
-        if amps is not None and amps != self.held_a:
-            supervisor.expect(None)
-            self._demand(self._first_demand(amps))
-            if "load" not in supervisor.on:
-                supervisor.switch_on("load")
-            self._trim(amps)
+            with instruments.hands.together():
+                supervisor.switch_off()
+        with instruments.hands.together():
+            if not (supervisor.expected and supervisor.expected.is_settled):
+                self._switch_on(volts)
+            elif instruments.is_manual("supply"):
+                instruments.supply.set_output(True)  # asked only if its prompt was interrupted
+            if amps is not None and amps != self.held_a:
+                supervisor.expect(None)
+                self._demand(self._first_demand(amps))
+                if "load" not in supervisor.on:
+                    supervisor.switch_on("load")
+                self._trim(amps)
+
+    def ask_again(self) -> None:
+        """The next `draw` sets the current anew."""
+        if self.held_a is not None:
+            self._supervisor.expect(None)
 
     def has_drifted(self, times: float = 1.0) -> bool:
         """Whether the last reading lay this many tolerances from the current that is held."""
@@ -95,12 +106,18 @@ class Power:
                 f"With no load the analyzer already reads {self._own_a:.2f} A, so {amps:g} A "
                 "cannot be set. Check the DUT for a short, or plan a higher current."
             )
+        rating_a = self._plan.dut.max_current_a or math.inf
+        error = self._load_errors.get(amps, math.inf)
+        if abs(error - 1) < _USUAL_LOAD_ERROR and amps * (1 + 2 * _USUAL_LOAD_ERROR) < rating_a:
+            return error * (amps - self._own_a)
         # The load's own error is not yet known, so come up from below.
         return _FIRST_APPROACH * (amps - self._own_a)
 
     def _demand(self, amps: float) -> None:
         def apply() -> None:
             self._instruments.load.set_current(amps, volts)
+            if self._load_by_hand and "load" in self._supervisor.on:
+                self._instruments.load.set_output(True)  # a person's load may have been forgotten
             self._instruments.load.confirm()
 
         assert self._supervisor.expected
@@ -119,6 +136,7 @@ class Power:
             tolerance = _TOLERANCE_BY_HAND if by_hand else tolerance
             if abs(read_a - aim_a) <= tolerance * amps and read_a <= ceiling_a:
                 self._supervisor.expect(amps)
+                self._load_errors[amps] = self._demand_a / max(read_a - self._own_a, 1e-9)
                 return
             demand_a = self._demand_a  # a person is asked for the same figure again
             if not by_hand:

@@ -14,7 +14,7 @@ from humbench.bench.by_hand import lines
 from humbench.bench.by_hand.lines import Request
 from humbench.bench.by_hand.questions import Answered, fields_of, reads_in
 from humbench.bench.by_hand.requests import Corrected, Heeder, Paused, Refused, which_and_why
-from humbench.bench.frontend import Answers, Frontend
+from humbench.bench.frontend import Frontend
 from humbench.bench.logbook import Logbook
 from humbench.bench.signals import Stopped
 from humbench.errors import Exit
@@ -45,11 +45,10 @@ class Prompter:
     def __init__(
         self,
         logbook: Logbook,
-        frontend: Frontend | Answers,
+        frontend: Frontend,
         virtual: VirtualBench | None,
         simulation: Mapping[str, Any] | None,
     ) -> None:
-        frontend = frontend if isinstance(frontend, Frontend) else Frontend(print, frontend)
         self._logbook, self._answers, self._virtual = logbook, frontend.answers, virtual
         self._keyboard, self._next_request = frontend.keyboard, frontend.next_request
         self._automatic = simulation is not None and simulation.get("operator") != "person"

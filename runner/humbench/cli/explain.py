@@ -78,6 +78,11 @@ def _prompts(briefing: "Briefing", *, has_bench: bool) -> Iterator[_Section]:
         shown = [*shown[: _MOST_CONNECTIONS - 1], f"and {len(later)} more, ending with {later[-1]}"]
     yield "The operator is asked to connect, with power off", shown, "#."
     yield "and to" if has_bench else "and, where the instrument is manual, to", briefing.duties, "-"
+    merged, single = briefing.merged_prompts, briefing.single_prompts
+    lines = [f"in a lot, from the second unit on: {merged.unit} a unit"]
+    if single != merged:
+        lines.append(f"with --json, a step at a time: {single.run}, and {single.unit} a unit")
+    yield f"About {merged.run} prompts{'' if has_bench else ', if those are manual'}", lines, "-"
 
 
 def _time(briefing: "Briefing") -> Iterator[_Section]:

@@ -10,6 +10,7 @@ from humbench.plan.files import VIRTUAL_BENCH, FilePath, read_bench, read_both, 
 from humbench.plan.model import Bench, Plan, Point
 from humbench.plan.needs import methods_using, needs_detector, required_roles
 from humbench.plan.points import Cabling, cablings, expand
+from humbench.plan.prompt_count import PromptCount, count_prompts
 from humbench.plan.timing import Timing, cabling_numbers, estimate, floor_places
 from humbench.plan.wiring import analyzer_steps, jumper_steps, trigger_steps, wiring
 
@@ -41,6 +42,12 @@ class Briefing:
     alike: dict[str, list[str]]  # set-ups that differ from an earlier one by their RF-only output
     alternatives: list[Alternative]  # those that save time or connections
     warnings: list[str]
+    merged_prompts: PromptCount  # as at a terminal
+    single_prompts: PromptCount  # one step in each, as a program gets them
+
+    @property
+    def prompts(self) -> int:
+        return self.merged_prompts.run
 
     @property
     def seconds(self) -> float:
@@ -63,6 +70,8 @@ def _brief(plan: Plan, bench: Bench | None) -> Briefing:
     manual = {"attenuator", "supply", "load", "power_analyzer", "chamber"}
     if bench:
         manual = {role for role, entry in bench.instruments.items() if entry.driver == "manual"}
+    is_switched = any(path.to_port in used.switch_ports for path in plan.paths)
+    manual &= required_roles(plan) | {"spectrum_analyzer", *["switch"] * is_switched}
     timing = estimate(plan, used, points)
     analyzer = {"Analyzer": analyzer_steps()} if methods_using(plan, "envelope") else {}
     return Briefing(
@@ -71,13 +80,15 @@ def _brief(plan: Plan, bench: Bench | None) -> Briefing:
         floor_points=len(floor_places(plan, points)),
         wirings={**analyzer, **wirings, "Jumper": jumper_steps(plan.jumper_dut)},
         connections=[f"{names[0]}, to calibrate", "Jumper, for the floor", *names],
-        duties=_duties(plan, used, manual & (required_roles(plan) | {"switch"})),
+        duties=_duties(plan, used, manual),
         estimate=timing,
         frequencies=_frequencies(plan),
         trigger_lead=trigger_steps(used) if needs_detector(plan) else [],
         alike=_alike(plan, groups),
         alternatives=_savings(plan, used, Alternative("", timing.total_s, len(names) + _SET_UPS)),
         warnings=[gap.advice for gap in warnings_of(plan, bench, today())],
+        merged_prompts=count_prompts(plan, used, points, manual, merged=True),
+        single_prompts=count_prompts(plan, used, points, manual, merged=False),
     )
 
 
@@ -150,7 +161,7 @@ def _duties(plan: Plan, bench: Bench, manual: set[str]) -> list[str]:
         "generator": "set the generator's frequency, level and AM at every point",
         "voltmeter": "read the voltmeter several times at every point",
         "oscilloscope": "set and read the oscilloscope at every point",
-        "spectrum_analyzer": "read the carrier and its sidebands at every point",
+        "spectrum_analyzer": "read the carrier and its sidebands",
     }
     duties = [duty for role, duty in by_role.items() if role in manual]
     reads_itself = "spectrum_analyzer" in bench.instruments and bench.test_point_loss_db is not None

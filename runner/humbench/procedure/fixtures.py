@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Literal
+from dataclasses import dataclass, replace
 
 from humbench.analysis.formulas import DBMV_ABOVE_DBM
 from humbench.bench import spectrum
@@ -18,7 +17,8 @@ from humbench.bench.windows import (
     wide_window,
 )
 from humbench.plan.model import SignalPath
-from humbench.plan.wiring import jumper_steps, wiring
+from humbench.plan.wiring import Wiring, jumper_steps, wiring
+from humbench.procedure import cables
 from humbench.sdk import BenchFault, Prompt
 
 _POST_AMPLIFIER_GAIN_DB = 25.0  # 7.11.2
@@ -33,6 +33,12 @@ def middle_frequency(path: SignalPath) -> float:
     return sorted(path.frequencies_hz)[len(path.frequencies_hz) // 2]
 
 
+@dataclass(frozen=True)
+class _SetUp:
+    path: str | None  # None for the jumper
+    wiring: Wiring | None  # None for a jumper with no combiners
+
+
 class Fixtures:
     def __init__(
         self, live: LiveBench, serial: str | None, earlier_c: Sequence[float] = ()
@@ -41,26 +47,62 @@ class Fixtures:
         self._live, self._serial = live, serial
         self._earlier_c = list(earlier_c)
         self._nominal_dbm: dict[str, float] = {}  # by path, once the test point has been read
-        self._scanned_on: str | None = None  # the path that the unit was just connected for
+        self._set_up: _SetUp | None = None  # None while nobody can be sure
+        self._is_confirmed = False  # and power has stayed off since, so it is not asked for again
 
-    def next_unit(self, path: SignalPath, understand: Callable[[str], str | None]) -> str | None:
+    def next_unit(
+        self,
+        path: SignalPath,
+        understand: Callable[[str], str | None],
+        mistyped: str | None = None,
+    ) -> str | None:
         """The serial of the unit that is now connected for this path, or None if there is none."""
-        live = self._live
-        steps = wiring(live.plan.dut_for(path), path, live.bench.switch_ports).steps()
-        text = self._made_safe(f"Connect the next unit for the path {path.name}.", steps)
-        serial = live.prompter.identify(Prompt("identify", text, "dut", path.name), understand)
-        if serial is not None:
-            self._serial, self._scanned_on = serial, path.name
+        was, now = self._set_up, self._set_up_for(path)
+        what, steps = f"Connect the next unit for the path {path.name}.", self._steps(now)
+        if mistyped or (was and was.path):
+            steps = [] if was and was.wiring == now.wiring else steps
+            if mistyped:
+                what = f"Give the right serial for the unit that was tested as {mistyped}."
+            else:
+                steps.insert(0, "Move every cable and terminator to the same port of that unit.")
+        prompt = Prompt("identify", self._made_safe(what, steps), "dut", path.name)
+        if (serial := self._live.prompter.identify(prompt, understand)) is not None:
+            self._serial = serial
             self._nominal_dbm.clear()  # each unit has its own gain
+            self._confirmed(now)
         return serial
 
+    def keep(self, path: SignalPath) -> None:
+        """The operator has asked for the same unit again. Its cables may have to move back."""
+        self._is_confirmed = self._set_up == self._set_up_for(path)
+
+    def doubt(self) -> None:
+        """The next prompt gives every step."""
+        self._set_up, self._is_confirmed = None, False
+
     def connect_dut(self, path: SignalPath) -> None:
-        live, scanned_on, self._scanned_on = self._live, self._scanned_on, None
-        if scanned_on == path.name:
+        was, now = self._set_up, self._set_up_for(path)
+        if not (self._is_confirmed and was and was.path and was.wiring == now.wiring):
+            unit = f", serial {self._serial}," if self._serial else ""
+            self._recable(f"Connect the DUT{unit} for the path {path.name}.", now)
+        self._is_confirmed = False
+
+    def make_safe(self) -> None:
+        live = self._live
+        with live.instruments.hands.together():
+            live.supervisor.switch_off()
+            live.attempt("switching the RF off", live.rf.off)
+
+    def pause(self) -> None:
+        """With power off, for as long as the operator likes."""
+        live, set_up = self._live, self._set_up
+        live.logbook.find("paused")
+        if not set_up:  # the next prompt is a connection's, which waits as well
             return
-        steps = wiring(live.plan.dut_for(path), path, live.bench.switch_ports).steps()
-        unit = f", serial {self._serial}," if self._serial else ""
-        self._recable(f"Connect the DUT{unit} for the path {path.name}.", steps, path.name)
+        what = f"the DUT on the path {set_up.path}" if set_up.path else "the jumper"
+        text = self._made_safe(f"Paused. To go on, have {what} connected as it was.", [])
+        live.prompter.tell(replace(self._prompt(text, set_up), paused=True))
+        self._confirmed(set_up)
 
     def connect_jumper(self, like: SignalPath) -> None:
         """With no DUT to overdrive, the generator may pass max_input once nothing else is left."""
@@ -69,8 +111,9 @@ class Fixtures:
 
     def ask_for_jumper(self) -> None:
         """The cabling alone, which needs no detector or attenuator."""
-        steps = jumper_steps(self._live.plan.jumper_dut)
-        self._recable("Put the jumper in place of the DUT.", steps, None)
+        now = _SetUp(None, cables.jumper_wiring(self._live.plan.jumper_dut))
+        self._recable("Put the jumper in place of the DUT.", now)
+        self._is_confirmed = False
 
     def set_level(self, path: SignalPath, hz: float, detector_v: float) -> None:
         """8.4.3 and 8.4.4: the DUT at its planned level, the detector at its operating point."""
@@ -88,19 +131,43 @@ class Fixtures:
         )
         live.rf.use(self._working_window(path))
 
-    def _recable(self, what: str, steps: list[str], path: str | None) -> None:
-        self._scanned_on = None
-        fixture: Literal["dut", "jumper"] = "dut" if path else "jumper"
-        text = self._made_safe(what, steps)
-        self._live.prompter.tell(
-            Prompt("connect", text, fixture, path, serial=path and self._serial)
+    def _set_up_for(self, path: SignalPath) -> _SetUp:
+        live = self._live
+        return _SetUp(path.name, wiring(live.plan.dut_for(path), path, live.bench.switch_ports))
+
+    def _steps(self, now: _SetUp) -> list[str]:
+        """Only what moves. A set-up that is asked for twice has gone wrong, and is given whole."""
+        was, steps = self._set_up, None
+        if was and was.wiring and now.wiring:
+            if was.path and now.path:
+                steps = cables.moves(was.wiring, now.wiring)
+            elif was.path:
+                steps = cables.moves_to_the_jumper(was.wiring, now.wiring)
+            elif now.path:
+                steps = cables.moves_from_the_jumper(was.wiring, now.wiring)
+        if now.path and now.wiring:
+            return steps or now.wiring.steps()
+        return steps or jumper_steps(self._live.plan.jumper_dut)
+
+    def _recable(self, what: str, now: _SetUp) -> None:
+        text = self._made_safe(what, self._steps(now))
+        self.doubt()
+        self._live.prompter.tell(self._prompt(text, now))
+        self._confirmed(now)
+
+    def _prompt(self, text: str, set_up: _SetUp) -> Prompt:
+        path = set_up.path
+        return Prompt(
+            "connect", text, "dut" if path else "jumper", path, serial=path and self._serial
         )
+
+    def _confirmed(self, set_up: _SetUp) -> None:
+        self._set_up, self._is_confirmed = set_up, True
+        self._live.instruments.hands.recabled()
 
     def _made_safe(self, what: str, steps: list[str]) -> str:
         """Switch everything off, and return the words that ask for these steps."""
-        live = self._live
-        live.supervisor.switch_off()
-        live.attempt("switching the RF off", live.rf.off)
+        self.make_safe()
         lines = [f"Power and RF are off. {what}", *(f"- {it}" for it in self._caution() + steps)]
         return "\n".join(lines)
 
@@ -190,6 +257,6 @@ class Fixtures:
         text = (
             "Read the DUT's output level at the RF test point, allowing for the test point's loss."
         )
-        return live.prompter.ask(
+        return live.instruments.hands.ask(
             Prompt("read", text, role="test_point", quantity="level", unit="dBmV")
         )

@@ -3,6 +3,7 @@
 The supervisor does the same for the current and the temperature, before it trips.
 """
 
+import math
 from dataclasses import dataclass
 
 from humbench.analysis.formulas import (
@@ -19,8 +20,9 @@ from humbench.sdk import Prompt
 _MOST_DETECTOR_V = 5.0
 _LINEAR_V = 0.3  # below this, a diode's output does not follow its input
 _ELSEWHERE = 1.6  # how far another frequency may move the carrier
-_MOST_DB = {"the check for pickup": -65.0, "8.7": -55.0}  # by step: these should show no hum
-_MOST_HUM_DB = -30.0
+# As hum figures. By step: these two should show nothing but noise, averaged and in one sweep.
+_QUIET_DB = {"the check for pickup": (-math.inf, -65.0), "8.7": (-78.0, -55.0)}
+_HUM_DB = (-math.inf, -30.0)
 _RANGES = {
     ("oscilloscope", "period"): (0.9 / REFERENCE_TONE_HZ, 1.1 / REFERENCE_TONE_HZ),
     ("spectrum_analyzer", "level"): (-160.0, 30.0),
@@ -83,7 +85,8 @@ class Plausible:
         if self._shows_a_tone:
             tone_v = 2 * REFERENCE_DEPTH * self._full_v
             return 0.4 * tone_v, 1.6 * tone_v
-        return 0.0, ratio_of(_MOST_DB.get(during, _MOST_HUM_DB)) * self._full_v
+        least_db, most_db = _QUIET_DB.get(during, _HUM_DB)
+        return ratio_of(least_db) * self._full_v, ratio_of(most_db) * self._full_v
 
     def _detector_bounds(self) -> tuple[float, float]:
         if self._aim_v:
