@@ -41,7 +41,7 @@ class LiveBench:
 
         def watched() -> Value:
             try:
-                return action()
+                return self.instruments.hands.work(step, self.plan, action)
             except BenchFault as fault:
                 if not isinstance(fault, Doubtful | Final):
                     self.supervisor.look()  # a dead supply also reads as too little signal
@@ -50,7 +50,7 @@ class LiveBench:
         return self._retrier.attempt(step, watched)
 
     def wait(self, reason: str) -> Wait:
-        return Wait(self.supervisor, self.logbook, self.clock, reason)
+        return _HeedfulWait(self, reason)
 
     def settle(self) -> None:
         self.supervisor.pause(self.rf.changed_s + self.bench.settle_s - self.clock.now())
@@ -72,3 +72,15 @@ class LiveBench:
         self.supervisor.look()
         known = {k: v for k, v in asdict(self.supervisor.conditions).items() if v is not None}
         measurement.readings.update(cast(Readings, known))
+
+
+class _HeedfulWait(Wait):
+    """The operator may pause in a warm-up or a soak."""
+
+    def __init__(self, live: LiveBench, reason: str) -> None:
+        super().__init__(live.supervisor, live.logbook, live.clock, reason)
+        self._heed = live.prompter.heed
+
+    def step(self, remaining_s: float | None) -> float:
+        self._heed()
+        return super().step(remaining_s)

@@ -48,7 +48,9 @@ def bring_up(opened: OpenBench, live: LiveBench, known: Mapping[str, Mapping[str
     """`known` has the instruments of a run's earlier sessions, by role."""
     instruments, plan = opened.instruments, live.plan
     idle = idle_outputs(plan, instruments.bench)
-    _require_safe(opened, make_safe(instruments, opened.logbook), idle)
+    with instruments.hands.together():
+        outcomes = make_safe(instruments, opened.logbook)
+    _require_safe(opened, outcomes, idle)
     working = [role for role in instruments.roles if role not in idle]
     _require_present(instruments, working)
     for role in working:

@@ -27,6 +27,7 @@ from humbench.procedure.chains import calibrate
 from humbench.procedure.fixtures import Fixtures
 from humbench.procedure.progress import Progress
 from humbench.procedure.resuming import Earlier, void_what_no_repeat_can_prove
+from humbench.procedure.steering import restarting
 from humbench.procedure.unit import measure_unit
 from humbench.procedure.voiding import voiding
 from humbench.record.layout import DamagedRun, require_run_folder
@@ -192,8 +193,9 @@ def _calibrate_and_measure(live: LiveBench, results: Results, serial: str | None
     )
     paths = [plan.path(name) for name in dict.fromkeys(point.path for point in points)]
     with voiding(live, earlier.in_doubt if earlier else ()):
-        calibration = calibrate(
-            live, fixtures, progress, paths, floor_places(plan, remaining or points)
+        places = floor_places(plan, remaining or points)
+        calibration = restarting(
+            live, fixtures, partial(calibrate, live, fixtures, progress, paths, places)
         )
     measure_unit(live, fixtures, progress, calibration, points, earlier)
 

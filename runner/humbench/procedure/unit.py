@@ -1,6 +1,5 @@
 """Clauses 9 and 10: the points of one unit, each between two good checks."""
 
-import itertools
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,6 +7,7 @@ from functools import partial
 from humbench.analysis.formulas import other_line_hz
 from humbench.analysis.judging import Floor
 from humbench.analysis.verdicts import NEAR_FLOOR_DB
+from humbench.bench.by_hand.requests import Interrupted
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
 from humbench.plan.model import Point
@@ -18,6 +18,7 @@ from humbench.procedure.checks import CheckFailed, When, jumper_is_in
 from humbench.procedure.fixtures import Fixtures, middle_frequency
 from humbench.procedure.progress import Progress
 from humbench.procedure.resuming import Earlier
+from humbench.procedure.steering import Steering
 from humbench.procedure.voiding import void, voiding
 from humbench.results.format2.evaluate import evaluate_point
 from humbench.results.format2.pickup import with_pickup
@@ -40,12 +41,13 @@ def measure_unit(
     is_enough: Callable[[], bool] = lambda: False,
 ) -> None:
     """With `earlier`, the first point is one that is finished, and is repeated as a check."""
-    unit = _Unit(live, fixtures, progress, calibration, earlier, is_enough)
-    for _, stretch in itertools.groupby(
-        points, lambda it: (it.path, it.temperature_c, it.supply_v)
-    ):
-        if not is_enough():
-            unit.measure(deque(stretch))
+    steering = Steering(live, fixtures)
+    with live.prompter.heeded_by(steering):
+        _Unit(live, fixtures, progress, calibration, earlier, is_enough, steering).measure(points)
+
+
+def _stretch_of(point: Point) -> object:
+    return point.path, point.temperature_c, point.supply_v
 
 
 class _Unit:
@@ -57,7 +59,9 @@ class _Unit:
         calibration: Chain,
         earlier: Earlier | None,
         is_enough: Callable[[], bool],
+        steering: Steering,
     ) -> None:
+        self._steering = steering
         self._live, self._fixtures, self._progress = live, fixtures, progress
         self._calibration, self._earlier, self._is_enough = calibration, earlier, is_enough
         self._meter, self._checker = calibration.meter(live), calibration.checker(live)
@@ -67,14 +71,29 @@ class _Unit:
         self._unchecked: dict[Point, PointResult] = {}
         self._check: CheckResult | None = None  # the last good one on this path
         self._is_the_dut = False
+        self._left: deque[Point] = deque()  # after this stretch
+        self._last_checked: dict[Point, PointResult] = {}
+        self._is_owed_a_check = self._is_off = self._is_connected = False
 
-    def measure(self, points: deque[Point]) -> None:
+    def measure(self, points: Sequence[Point]) -> None:
+        left, again = self._left, self._steering.again
+        left += points
+        while again or (left and not self._is_enough()):
+            self._point, stretch = (again or left)[0], deque[Point]()  # the last one begun
+            while left and _stretch_of(left[0]) == _stretch_of(self._point):
+                stretch.append(left.popleft())
+            self._steering.begins_a_stretch()
+            self._measure_stretch(stretch)
+            left.extendleft(reversed(stretch))
+
+    def _measure_stretch(self, points: deque[Point]) -> None:
         """Points of one path, temperature and voltage. What a check voids is measured again."""
         for tries in range(1, _MOST_TRIES + 1):
             try:
                 with voiding(self._live, self._unchecked):
-                    return self._measure(points)
+                    return self._measure_as_asked(points)
             except CheckFailed as failure:
+                self._steering.voided(list(self._unchecked))
                 self._progress.done -= len(self._unchecked)
                 points.extendleft(reversed(self._unchecked))
                 was_opening = self._check is None
@@ -90,32 +109,90 @@ class _Unit:
                 self._at = None if failure.cause == "fixture" else self._at
         return None
 
+    def _measure_as_asked(self, points: deque[Point]) -> None:
+        self._check, self._is_owed_a_check = None, False
+        while True:
+            try:
+                self._redo()
+                return self._measure(points)
+            except Interrupted as request:
+                self._steering.take(request, is_open=self._check is not None)
+
     def _measure(self, points: deque[Point]) -> None:
-        live, self._check = self._live, None
-        self._arrive(points[0])
-        self._open(points[0])
-        while points:
+        live = self._live
+        while self._has_more(points):
             point = points[0]
+            if not self._check:
+                self._arrive(point)
+                self._open(point)
+                self._steering.opened()
             if self._checker.is_due(point_seconds(live.plan, point)) and self._unchecked:
                 self._close(point)
             elif point.current_a != live.power.held_a:
                 self._checker.require_current()
             self._draw(point)
+            self._point = point
             self._take(point, points)
+            self._is_owed_a_check = True
             if points and self._is_enough():
-                self._close(point)
-                if self._is_enough():  # or the check has withdrawn the verdict
-                    return
-        self._close(point)
+                self._close(point)  # it may withdraw the verdict
+        if self._is_owed_a_check:
+            self._close(self._point)
+        live.prompter.heed()
+        # Here, so that at the prompt to switch off it is not too late for a request.
+        following = self._steering.again or (not self._is_enough() and self._left)
+        if not following or self._cablings[following[0].path] != self._cablings[self._point.path]:
+            self._is_off = True
+            self._fixtures.make_safe()
+
+    def _has_more(self, points: deque[Point]) -> bool:
+        """A point that is to be measured again goes first, if the bench stands for it."""
+        self._live.prompter.heed()
+        again = self._steering.again
+        point = next((it for it in again if _stretch_of(it) == _stretch_of(self._point)), None)
+        if point:
+            again.remove(point)
+            self._unchecked.pop(point, None)
+            self._last_checked.pop(point, None)
+            if point not in points:
+                points.appendleft(point)
+                self._progress.redo()
+        return bool(point or (points and not self._is_enough()))
+
+    def _redo(self) -> None:
+        """Each order stands until it has been carried out, since this too may be interrupted."""
+        live, redo = self._live, self._steering.redo
+        if redo.closing and self._check:
+            self._unchecked |= self._last_checked
+            self._is_owed_a_check = True
+            self._draw(self._point)
+            self._close(self._point)
+        elif redo.conditions and self._check:
+            self._checker.require_current()
+            if not live.chamber.still_holds():
+                live.chamber.hold()
+        redo.closing = redo.conditions = False
+        if redo.pause:
+            if self._is_owed_a_check:
+                self._close(self._point)
+            self._is_off, self._is_connected, self._check = True, False, None
+            self._fixtures.pause()
+        if redo.cables:
+            self._is_off, self._is_connected = True, False
+        if redo.opening or self._is_off:
+            self._check = None
+        redo.pause = redo.cables = redo.opening = False
 
     def _arrive(self, point: Point) -> None:
         """Bring the cables, the current and the temperature to this point's (9.1 to 9.3)."""
         live, plan, before = self._live, self._live.plan, self._at
         recable = before is None or self._cablings[before.path] != self._cablings[point.path]
+        recable |= self._is_off
         if before is None or before.path != point.path:
             self._progress.stage("9", f"Measuring {point.path}")
-        if recable:
+        if recable and not self._is_connected:
             self._fixtures.connect_dut(plan.path(point.path))
+            self._is_connected = True
         is_cold = recable or (before is not None and before.supply_v != point.supply_v)
         live.power.draw(point.supply_v, point.current_a)
         live.power.hold()
@@ -130,7 +207,7 @@ class _Unit:
         if live.clock.now() > began_s and (plan.warm_up_s or point.temperature_c is not None):
             self._require_warm()
         self._progress.waited(waiting_seconds(plan, live.bench, before, point, recabled=recable))
-        self._at = point
+        self._at, self._is_off, self._is_connected = point, False, False
 
     def _require_warm(self) -> None:
         """After a wait the current is read again. If it fell away, the warm-up did not count."""
@@ -164,7 +241,10 @@ class _Unit:
     def _close(self, point: Point) -> None:
         if not self._is_the_dut:
             raise jumper_is_in()
+        began_after = self._live.prompter.last.number
         self._check = self._checked("closing", point, True)
+        self._steering.closed(began_after)
+        self._is_owed_a_check, self._last_checked = False, dict(self._unchecked)
         pickup_db = self._check["pickup_db"]
         withdrawn = [
             place_of(its_point)
@@ -216,6 +296,7 @@ class _Unit:
             live.logbook.publish(
                 {"type": "point", "place": place_of(point), "result": result}, measurement
             )
+        self._steering.finished(point)
         self._progress.done += 1
         self._progress.worked(point_seconds(plan, point), live.clock.now() - started_s)
         if "wrong_line" in result["flags"] and _is_above(

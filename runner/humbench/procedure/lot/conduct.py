@@ -3,9 +3,11 @@
 import contextlib
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from humbench.analysis.verdicts import overall
+from humbench.bench.by_hand.requests import Corrected
 from humbench.bench.live import LiveBench
 from humbench.bench.locks import Locks
 from humbench.bench.opening import OpenBench, open_bench
@@ -20,8 +22,8 @@ from humbench.plugins import installed_plugins
 from humbench.procedure.bring_up import bring_up, idle_outputs, warn_of_gaps, working_roles
 from humbench.procedure.chains import Chain, calibrate
 from humbench.procedure.fixtures import Fixtures
+from humbench.procedure.lot.next_unit import NextUnit, Scan
 from humbench.procedure.lot.sealer import Sealer
-from humbench.procedure.lot.serials import SerialQuestion
 from humbench.procedure.lot.tally import Tally
 from humbench.procedure.progress import Progress
 from humbench.procedure.session import (
@@ -34,6 +36,7 @@ from humbench.procedure.session import (
     stop_for,
     who_attends,
 )
+from humbench.procedure.steering import restarting
 from humbench.procedure.unit import measure_unit
 from humbench.record.layout import JOURNAL
 from humbench.record.provenance import Origin, plan_origin
@@ -45,6 +48,7 @@ from humbench.sdk import BenchFault, InstrumentFault
 from humbench.sdk.events import Safety
 
 _FAILED_EARLY: Stop = {"reason": "Stopped at the first failure.", "exit_code": int(Exit.FAIL)}
+_MISTYPED: Stop = {"reason": "The serial was mistyped.", "exit_code": int(Exit.BENCH_FAULT)}
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,7 @@ class _Lot:
         self._live = live = LiveBench(plan, opened)
         self._fixtures = Fixtures(live, None)
         self._points = expand(plan, tuple(live.bench.switch_ports))
+        self._next_unit = NextUnit(live, self._fixtures, plan.path(self._points[0].path))
         self._timing = estimate(plan, live.bench, self._points)
         self._who = who_attends(session, self._logbook)
         self._holding = Holding(plan, live.bench, self._who, {"serial": None, "plan": origin})
@@ -164,9 +169,8 @@ class _Lot:
             self._holding.keep_for_the_lot()
             self._tally = Tally.of_folder(self._folder, plan.dut.model, logbook.simulated)
             self._valid_calibration()
-            path = plan.path(self._points[0].path)
-            while serial := self._fixtures.next_unit(path, SerialQuestion(self._tally.verdict)):
-                self._test(serial, self._valid_calibration())
+            while scan := self._next_unit.ask(self._tally.verdict):
+                self._test(scan, self._valid_calibration())
 
     def _valid_calibration(self) -> Chain:
         live, plan = self._live, self._plan
@@ -179,13 +183,18 @@ class _Lot:
         paths = [plan.path(name) for name in dict.fromkeys(it.path for it in self._points)]
         with self._holding.calibrating():
             places = floor_places(plan, self._points)
-            self._calibration = calibrate(live, self._fixtures, progress, paths, places)
+            whole_of_it = partial(calibrate, live, self._fixtures, progress, paths, places)
+            self._calibration = restarting(live, self._fixtures, whole_of_it)
         return self._calibration
 
-    def _test(self, serial: str, calibration: Chain) -> None:
+    def _test(self, scan: Scan, calibration: Chain) -> None:
         live, logbook, stop = self._live, self._logbook, None
         with logbook.guard.held():
-            results = self._begin_run(serial).results
+            results = self._begin_run(scan.serial, scan.mistyped).results
+            if scan.mistyped:
+                logbook.find("serial_corrected", mistyped=scan.mistyped)
+            if scan.reason:
+                logbook.find("unit_retested", reason=scan.reason)
         timing = replace(self._timing, calibration_s=0.0, floor_s=0.0)
         progress = Progress(logbook, timing, 0, len(self._points))
 
@@ -198,11 +207,15 @@ class _Lot:
                 live, self._fixtures, progress, calibration, self._points, None, has_failed
             )
             stop = _FAILED_EARLY if results.remaining else None
+        except Corrected:
+            stop = _MISTYPED
+            self._next_unit.correct_the_serial()
         except BenchFault as fault:
             if logbook.guard.cause or _ends_the_lot(fault):
                 raise
             stop = stop_for(fault)
-        live.supervisor.switch_off()
+        if stop:
+            self._fixtures.make_safe()
         safe_state = make_safe(live.instruments, logbook)
         if causes := [it["cause"] for it in safe_state if it["state"] == "unconfirmed"]:
             raise BenchFault(f"The bench is not confirmed safe. {causes[0]}")
@@ -211,11 +224,11 @@ class _Lot:
         with logbook.guard.held():
             self._end_run(stop, safe_state)
 
-    def _begin_run(self, serial: str | None) -> Recorder:
+    def _begin_run(self, serial: str | None, mistyped: str | None = None) -> Recorder:
         self._tally.runs += 1
         name = name_part(serial or "calibration")
         folder = self._folder / f"{self._tally.runs:04}-{name}".rstrip("-")
-        is_retest = bool(serial and self._tally.verdict(serial))
+        is_retest = any(it and self._tally.verdict(it) for it in (serial, mistyped))
         place = LotPlace(id=self._id, unit=self._tally.runs, retest=is_retest)
         subject = Subject(serial=serial, plan=self._origin, lot=place)
         self._unit_lock.enter_context(Locks()).take_folder(folder)
@@ -244,6 +257,8 @@ class _Lot:
         if not serial:
             return
         tally.add(result)
+        if stop is _MISTYPED and result["verdict"] != "fail":
+            return
         self._units.append(Unit(serial, result["verdict"], recorder.folder))
         self._logbook.emit(
             {

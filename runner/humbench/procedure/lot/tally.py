@@ -18,6 +18,7 @@ class Tally:
         self.runs = 0
         self._passed_first: dict[str, bool] = {}
         self._verdicts: dict[str, str] = {}  # the latest, by serial
+        self._last: tuple[str, str | None, bool] | None = None  # to take the last run back
 
     @classmethod
     def of_folder(cls, folder: Path, model: str, simulated: bool) -> "Tally":
@@ -48,14 +49,21 @@ class Tally:
         found = {it["code"]: it["values"] for it in result.get("findings", ())}
         if "serial_corrected" in found:
             self._rename(found["serial_corrected"]["mistyped"].casefold(), serial)
+        self._last = None
         if verdict == "fail" or result["status"] == "complete":
+            is_first_pass = verdict == "pass" and "passed_on_retest" not in found
+            self._last = serial, self._verdicts.get(serial), is_first_pass
             self._verdicts[serial] = verdict
-            self._passed_first.setdefault(
-                serial, verdict == "pass" and "passed_on_retest" not in found
-            )
+            self._passed_first.setdefault(serial, is_first_pass)
 
     def _rename(self, mistyped: str, serial: str) -> None:
-        """It is one unit, and its first verdict goes with it."""
-        if mistyped in self._verdicts:
-            self._verdicts[serial] = self._verdicts.pop(mistyped)
-            self._passed_first.setdefault(serial, self._passed_first.pop(mistyped))
+        """The last run goes to the right serial. An older one is of the unit that has the other."""
+        if not (self._last and self._last[0] == mistyped):
+            return
+        _, older, is_first_pass = self._last
+        self._verdicts[serial] = self._verdicts.pop(mistyped)
+        if older:
+            self._verdicts[mistyped] = older
+        else:
+            is_first_pass = self._passed_first.pop(mistyped)
+        self._passed_first.setdefault(serial, is_first_pass)
