@@ -75,6 +75,7 @@ def test_a_pass_says_what_it_did_not_judge(tmp_path):
     assert "the hum reaches -50.0 dB (in>out, 1002 MHz, 10 A)" in document.headline.lines[2]
     (table,) = blocks(document, "Worst case", Table)
     assert columns(table, "Frequencies (MHz)", "Verdict") == [("5", "pass"), ("1002", "not judged")]
+    assert "Worst at" not in table.titles  # each row has one frequency
 
 
 def test_charts_compare_ports_and_temperatures(taps):

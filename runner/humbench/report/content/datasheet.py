@@ -136,10 +136,15 @@ def datasheet_table(source: Source, cells: Sequence[Cell], first: str = "Path") 
     titles += ["± (dB)", "Limit (dB)", "Margin (dB)", "Verdict", "Worst at", "Points"]
     table = Table(titles, "ttnntnnnnvtn", map(_line, cells))
     unused = unused_columns(source)
-    if all(len(cell.rows) < 2 and cell.paths == 1 for cell in cells):
+    if all(map(_is_one_spot, cells)):
         unused.append("Worst at")  # it would repeat the row's start
     table = table.without(*unused)
     return replace(table, rows=list(table.rows))  # a certificate is set more than once
+
+
+def _is_one_spot(cell: Cell) -> bool:
+    spots = {(row.frequency_hz, row.temperature_c) for row in cell.rows}
+    return cell.paths == 1 and len(spots) < 2
 
 
 def unused_columns(source: Source) -> list[str]:
