@@ -230,7 +230,7 @@ def test_the_databases_password_is_shown_nowhere_and_its_fault_stops_no_run(tmp_
             pages = [panel.get(it, model="TAP").text for it in ("/results", "/trends", "/trend")]
             assert all("cannot use the index at postgresql://lab@" in page for page in pages)
             panel.terminate()
-            pages += panel.communicate()
+            pages += [panel.stdout.read(), panel.stderr.read()]
     assert "hunter2" not in "".join(pages)
     assert sorted(os.listdir(tmp_path)) == ["plan.yaml", "runs"]  # noqa: PTH208
     (run,) = (tmp_path / "runs").glob("2*")

@@ -1,8 +1,11 @@
 """The operator's pages: starting, following, answering and stopping."""
 
 import os
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
@@ -19,6 +22,8 @@ from humbench.plan.files import read_both
 from humbench.plugins import installed_plugins
 from humbench.record.layout import BENCH, plain_file
 from humbench.results.stored import open_run
+
+Read = TypeVar("Read")
 
 _LOTS = "lots"
 _REMEMBERED = ("plan", "bench", "mode", "operator", "stop_at_failure")
@@ -61,7 +66,7 @@ class BenchPages:
     def _briefing(self, form: Form) -> Response:
         briefing, problem = None, ""
         try:
-            briefing = brief(*self._files(form))
+            briefing = _short_named(brief, *self._files(form))
         except BadInput as error:
             problem = str(error)
         return HTMLResponse(self._web.render("briefing", briefing=briefing, problem=problem))
@@ -75,7 +80,9 @@ class BenchPages:
 
     def _begin(self, form: Form) -> None:
         plan_file, bench_file = self._files(form)
-        plan, bench = read_both(plan_file, bench_file, installed_plugins())
+        plan, bench = _short_named(
+            partial(read_both, catalog=installed_plugins()), plan_file, bench_file
+        )
         choices = {key: form[key].strip() for key in _REMEMBERED if key in form}
         kind = "simulated" * (bench.simulation is not None)
         flags: dict[str, object] = {"bench": bench_file, **self._session_flags(choices)}
@@ -103,7 +110,7 @@ class BenchPages:
         return self._web.go("/")
 
     def _session_flags(self, choices: Form) -> dict[str, object]:
-        return {"operator": choices.get("operator"), "sign": self._sign}
+        return {"operator": choices.get("operator"), "sign": self._sign, "merge-prompts": True}
 
     def _files(self, form: Form) -> tuple[Path, Path]:
         plan = self._shelf.chosen("plan", form.get("plan", ""))
@@ -140,6 +147,15 @@ class BenchPages:
         """These forms work with no script too."""
         wants_page = "text/html" in request.headers.get("accept", "")
         return self._web.go("/") if wants_page else Response(status_code=204)
+
+
+def _short_named(read: Callable[[Path, Path], Read], plan: Path, bench: Path) -> Read:
+    """An operator knows the files by their names, and their folders would bury the cause."""
+    try:
+        return read(plan, bench)
+    except BadInput as error:
+        words = str(error).replace(str(plan), plan.name).replace(str(bench), bench.name)
+        raise BadInput(f"This plan cannot run on this bench.\n{words}") from error
 
 
 def _fresh(parent: Path, *words: str) -> Path:

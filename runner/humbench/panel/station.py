@@ -23,7 +23,7 @@ _SIGNAL_AFTER_S = 2.0
 _KILL_AFTER_S = 20.0  # a run persists for 13 s with a supply that does not answer
 _CLOSING_S = 60.0
 _LONGEST_ANSWER = 500
-_REQUESTS = ("pause", "correct", "retest", "retest unit")
+_REQUESTS = ("pause", "correct", "correct serial", "retest", "retest unit")
 _SWITCH_OFF = "Switch the AC supply and the load bank OFF"
 
 
@@ -116,7 +116,7 @@ class Station:
             if not text and prompt["action"] in ("read", "identify", "explain"):
                 raise BadInput("Type the answer first.")
             job.watch.prompt = None
-            job.watch.has_answers |= prompt["action"] != "identify"
+            job.watch.has_answers = True
             self._child.send(f"ok {prompt_id} {text}".strip())
             self._changed()
 

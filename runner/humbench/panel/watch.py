@@ -77,9 +77,7 @@ class Watch:
         self.has_begun |= name != "end"
         if name in ("prompt", "stage", "wait", "point", "stop", "safe_state", "end"):
             self.prompt = None  # the run has moved on, so it waits no longer
-        if name in ("refused", "retest", "start") or (
-            name == "prompt" and "automatic" not in event
-        ):
+        if name in ("notice", "retest", "start") or (name == "prompt" and "automatic" not in event):
             self.requested = ""
         if handle := getattr(self, f"_on_{name}", None):
             try:
@@ -140,8 +138,8 @@ class Watch:
             self.chart.remove(point)
         self._note(f"Retest of {counted(len(event['points']), 'point')}: {event['reason']}", True)
 
-    def _on_refused(self, event: Event) -> None:
-        self._note(f"Not done: {event['text']}", True)
+    def _on_notice(self, event: Event) -> None:
+        self._note(event["text"], True)
 
     def _on_retry(self, event: Event) -> None:
         self._note(f"Trying {event['step']} again: {event['cause']}", True)
