@@ -153,6 +153,7 @@ def test_a_lot_of_three_from_the_start_to_an_issued_pdf_by_keyboard_alone(page):
         assert_fits(page)
         page.wait_for_timeout(500)
         press(page, "[value=done]")
+        expect(page.locator("#verdict")).to_contain_text("2 of 3 units passed first time")
         expect(page.locator("#power")).to_contain_text("Left safe")
         assert (rig.left_on, rig.world.abuse.live_recablings) == ([], 0)
 

@@ -105,8 +105,19 @@ def test_a_bench_that_is_worked_by_hand():
         assert panel.post("/switched-off", **hidden_fields(panel.part("danger"))).status == 204
 
         assert panel.post("/resume", **hidden_fields(panel.part("heading"))).status == 303
+        requests, seen = ["retest", "pause"], []
         while prompt := panel.prompt():
-            obey(panel, prompt)
+            seen.append(prompt)
+            if "Reason, for the record" in prompt:
+                assert panel.answer(prompt, answer="A cable was knocked").status == 204
+            elif requests and "Retest point" in (controls := panel.part("controls")):
+                fields = hidden_fields(controls) | {"word": requests.pop(0)}
+                assert [panel.post("/request", **fields).status for _ in range(2)] == [204, 409]
+            else:
+                obey(panel, prompt)
+        assert all(words in "".join(seen) for words in ("Paused", 'class="steps"'))
         assert ("Pass" in panel.part("verdict"), panel.live()["power"]) == (True, "safe")
         (run,) = rig.folder.glob("runs/2*")
-        assert (api.open_run(run).result["status"], rig.left_on) == ("complete", [])
+        result = api.open_run(run).result
+        assert (result["status"], rig.left_on) == ("complete", [])
+        assert "A cable was knocked" in [it.get("reason") for it in result["superseded"]]
