@@ -44,6 +44,14 @@ WAYS = {
         ("sine",),
         {"spikes": 0, "phase_modulation": 0},
     ),
+    "envelope": Way(
+        {"method": "envelope"},
+        {"spectrum_analyzer": "keysight-xseries"},
+        simulation=lambda draw: {
+            "analyzer": {"noise": "-130 dBc", "linearity": f"{draw.uniform(-0.2, 0.2):.4f} dB"},
+            "line": {"offset": f"{draw.uniform(-0.5, 0.5):.3f} Hz"},
+        },
+    ),
     "manual generator": Way({"method": BOTH, "estimator": "harmonic"}, {"generator": "manual"}),
     "manual oscilloscope": Way({"method": BOTH}, {"oscilloscope": "manual"}),
 }

@@ -20,6 +20,7 @@ from humbench.procedure.fixtures import Fixtures, middle_frequency
 from humbench.procedure.measuring import OTHER_FREQUENCY_DB, Detector, Meter, evaluated
 from humbench.procedure.progress import Progress
 from humbench.procedure.self_calibration import measure_chain, wait_for_the_preamplifier
+from humbench.procedure.steering import in_turn
 from humbench.results.format2 import evaluate
 from humbench.results.format2.evaluate import Basis
 from humbench.results.format2.records import CalibrationResult, ChainResult, FloorResult
@@ -110,27 +111,37 @@ def calibrate(
     )
     meter = Meter(live, detector, depth, noise_v)
     floors, depths, jumper_db = {}, {hz: depth}, {}
-    for index, (amps, floor_hz) in enumerate(places):
+
+    def take_floor(index: int) -> None:
+        amps, floor_hz = places[index]
         if checker.is_due(method_seconds(plan, one_db_delta.METHOD.name)):
             checker.check("closing", None, hz, tones[hz])
         elif index and amps != places[index - 1][0]:
             checker.require_current()
         floor = _measure_floor(live, meter, chain, amps, floor_hz)
         floors[amps, floor_hz] = evaluate.floor_of(floor)
-        if methods_using(plan, "tone") and floor_hz not in jumper_db:
+        if methods_using(plan, "tone") and all(floor_hz != it for _, it in places[:index]):
             depths[floor_hz] = _measure_depth(live, detector, floor_hz)
         jumper_db[floor_hz] = detector.through_db(floor["readings"])
         progress.worked(progress.timing.floor_s / len(places))
 
-    # A generator's depth varies with its frequency, so each one has tones of its own.
-    anywhere = replace(
-        tones[hz], tolerance_db=OTHER_FREQUENCY_DB, low_tolerance_db=OTHER_FREQUENCY_DB
-    )
-    for other_hz in sorted({middle_frequency(each) for each in paths} - {hz}):
-        other = checker.check("opening", None, other_hz, anywhere)
-        tones[other_hz] = Tones.of(other)
-        jumper_db[other_hz] = other["through_db"]
-    jumper_db[hz] = checker.check("closing", None, hz, tones[hz])["through_db"]
+    def close() -> None:
+        if (amps := places[-1][0]) is not None:
+            live.power.draw(plan.supply_v, amps)  # again, after a pause
+        # A generator's depth varies with its frequency, so each one has tones of its own.
+        anywhere = replace(
+            tones[hz], tolerance_db=OTHER_FREQUENCY_DB, low_tolerance_db=OTHER_FREQUENCY_DB
+        )
+        for other_hz in sorted({middle_frequency(each) for each in paths} - {hz}):
+            other = checker.check("opening", None, other_hz, anywhere)
+            tones[other_hz] = Tones.of(other)
+            jumper_db[other_hz] = other["through_db"]
+        jumper_db[hz] = checker.check("closing", None, hz, tones[hz])["through_db"]
+
+    taking = [partial(take_floor, index) for index in range(len(places))]
+    # Switching off is a step too, so that at its prompt the check can still be corrected.
+    last = [] if methods_using(plan, "envelope") else [fixtures.make_safe]
+    in_turn(live, fixtures, [*taking, close, *last])
     gains = {
         each.name: Fixture(
             jumper_db[middle_frequency(each)], first["through_db"] if each is path else None
