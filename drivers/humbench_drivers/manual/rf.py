@@ -27,8 +27,8 @@ class Generator(ByHand):
         """A person who sees the voltmeter needs no string of prompts to get there."""
         self._asked.pop("level", None)
         text = (
-            f"Adjust the generator's level until the voltmeter shows {detector_v:.3f} V, within "
-            f"1 % and of either sign, but go no higher than {most_dbm:.2f} dBm. Read that level."
+            f"Adjust the generator's level until the voltmeter shows {detector_v:.3f} V (either "
+            f"sign, within 1%), but go no higher than {most_dbm:.2f} dBm. Read that level."
         )
         asked = Prompt("read", text, role="generator", quantity="level", unit="dBm")
         return self._operator().ask(replace(asked, value=round(detector_v, 4), most=most_dbm))

@@ -135,7 +135,8 @@ class Prompter:
         if unit is not None and self._virtual:
             if self._automatic:
                 self._pauses[-1](self._operator_s)
-            self._virtual.act(prompt)
+            # With a serial to correct, the unit stays the same.
+            self._virtual.act(replace(prompt, action="connect") if prompt.serial else prompt)
         return unit
 
     def _shown(self, step: Prompt) -> Prompt:

@@ -65,16 +65,12 @@ class Fixtures:
                 what = f"Give the right serial for the unit that was tested as {mistyped}."
             else:
                 steps.insert(0, "Move every cable and terminator to the same port of that unit.")
-        prompt = Prompt("identify", self._made_safe(what, steps), "dut", path.name)
+        prompt = Prompt("identify", self._made_safe(what, steps), "dut", path.name, serial=mistyped)
         if (serial := self._live.prompter.identify(prompt, understand)) is not None:
             self._serial = serial
             self._nominal_dbm.clear()  # each unit has its own gain
             self._confirmed(now)
         return serial
-
-    def keep(self, path: SignalPath) -> None:
-        """The operator has asked for the same unit again. Its cables may have to move back."""
-        self._is_confirmed = self._set_up == self._set_up_for(path)
 
     def doubt(self) -> None:
         """The next prompt gives every step."""
@@ -100,7 +96,9 @@ class Fixtures:
         if not set_up:  # the next prompt is a connection's, which waits as well
             return
         what = f"the DUT on the path {set_up.path}" if set_up.path else "the jumper"
-        text = self._made_safe(f"Paused. To go on, have {what} connected as it was.", [])
+        text = self._made_safe(
+            "The run is paused.", [f"To go on, have {what} connected as it was."]
+        )
         live.prompter.tell(replace(self._prompt(text, set_up), paused=True))
         self._confirmed(set_up)
 

@@ -39,6 +39,8 @@ def confirmation(line: str) -> list[float]:
 
 def readings(line: str, asked: Sequence[Prompt]) -> list[float]:
     """One for each prompt, in their order. The later ones may be left out."""
+    if not line:
+        raise UnitError("this one needs a reading; type the number")
     parts = [line] if len(asked) == 1 else _BETWEEN_READINGS.split(line.rstrip(";"))
     if len(parts) > len(asked):
         raise UnitError(f"that is {len(parts)} readings; type at most {len(asked)}")

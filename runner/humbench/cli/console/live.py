@@ -35,12 +35,13 @@ class LiveConsole:
         self._progress: Event = {"done": 0, "total": 1, "remaining_s": 0.0}
         self._activity = ""
         self._announced_wait = ""
-        self._marked = False
+        self._marked = self._is_ending = False
         self._asked, self._repeats = "", 0
         self._numbers: dict[tuple[object, ...], int] = {}  # of this unit's points
 
     def __call__(self, event: Event) -> None:
         if event["event"] in ("stop", "safe_state"):
+            self._is_ending = True
             with contextlib.suppress(OSError):
                 self._hide_bar()
             show_alarm(event, self.console)
@@ -121,8 +122,7 @@ class LiveConsole:
         self._hide_bar()
         is_repeated = self._asked == event["text"] and "problem" in event and self._repeats < 3
         self._asked, self._repeats = event["text"], (self._repeats + 1) * is_repeated
-        takes_enter = event.get("takes_enter", False)
-        show_prompt(self.console, event, takes_enter=takes_enter, is_repeated=is_repeated)
+        show_prompt(self.console, event, is_repeated=is_repeated, is_ending=self._is_ending)
 
     def _on_notice(self, event: Event) -> None:
         self.console.print(plain(event["text"], "cyan"))
@@ -148,7 +148,9 @@ class LiveConsole:
         self.console.print(plain(f"Trying {event['step']} again: {event['cause']}", "yellow"))
 
     def _on_warning(self, event: Event) -> None:
-        if event.get("code") not in ("no_answer", "paused"):  # the prompt that follows says it
+        if event.get("code") == "corrected":
+            self.console.print("That answer is withdrawn.", style="cyan")
+        elif event.get("code") not in ("no_answer", "paused"):  # the next prompt says it
             self.console.print(plain(f"Warning: {event['text']}", "yellow"))
 
     def _on_safe_state(self, event: Event) -> None:

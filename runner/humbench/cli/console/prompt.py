@@ -14,7 +14,7 @@ _REQUESTS = "or: correct, pause, retest, stop"
 _BULLET = re.compile(r"(-) (.*)")
 
 
-def show_prompt(console: Console, event: Event, *, takes_enter: bool, is_repeated: bool) -> None:
+def show_prompt(console: Console, event: Event, *, is_repeated: bool, is_ending: bool) -> None:
     """A remark goes last, next to the cursor. A repeated prompt is still on the screen."""
     action = event["action"]
     if not (is_repeated and console.is_terminal):
@@ -24,7 +24,7 @@ def show_prompt(console: Console, event: Event, *, takes_enter: bool, is_repeate
                 _body(event),
                 title="Paused" if event.get("paused") else _TITLES.get(action, "Do this"),
                 title_align="left",
-                subtitle=requests.get(action, _REQUESTS),
+                subtitle=None if is_ending else requests.get(action, _REQUESTS),
                 subtitle_align="right",
                 border_style="cyan",
             )
@@ -34,7 +34,7 @@ def show_prompt(console: Console, event: Event, *, takes_enter: bool, is_repeate
     if note := event.get("note"):
         console.print(plain(note, "cyan"))
     console.bell()
-    console.print(_ask(event, takes_enter), style="bold", end="" if console.is_terminal else "\n")
+    console.print(_ask(event), style="bold", end="" if console.is_terminal else "\n")
 
 
 def _body(event: Event) -> RenderableType:
@@ -58,7 +58,7 @@ def _body(event: Event) -> RenderableType:
     return Group(plain(first), steps) if rest else plain(first)
 
 
-def _ask(event: Event, takes_enter: bool) -> str:
+def _ask(event: Event) -> str:
     match event["action"]:
         case "identify":
             return "Scan or type its serial, or type done: "
@@ -69,7 +69,8 @@ def _ask(event: Event, takes_enter: bool) -> str:
             if len(units) > 1:
                 return f"Type {len(units)} readings ({', '.join(units)}), with spaces between: "
             return f"Type the reading in {units[0]}: "
-    return "Press Enter when done: " if takes_enter else "Type ok when done, or stop: "
+    when = "to go on" if event.get("paused") else "when done"
+    return f"Press Enter {when}: " if event.get("takes_enter") else f"Type ok {when}, or stop: "
 
 
 def _sentence(words: str) -> str:

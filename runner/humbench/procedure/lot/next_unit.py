@@ -40,7 +40,7 @@ class NextUnit:
                 except _Retest as request:
                     assert self._serial
                     self._is_mistyped = False
-                    self._fixtures.keep(self._path)
+                    self._fixtures.doubt()  # its cables may be off by now, so it is asked for
                     return Scan(self._serial, str(request))
                 except Corrected as request:
                     self._is_mistyped |= request.answer.has("identify")
