@@ -8,6 +8,7 @@ from rich.console import Console
 from humbench.cli.console.live import LiveConsole
 from humbench.cli.console.summary import point_words
 from humbench.cli.console.terminal import VERDICT_STYLES, plain
+from humbench.errors import VERDICT_EXITS
 from humbench.sdk import Event
 from humbench.words import counted
 
@@ -74,6 +75,8 @@ def show_lot(console: Console, outcome: "LotOutcome") -> None:
     if outcome.tested:
         console.print(_yield_words(outcome.tested, outcome.first_pass))
     console.print(plain(f"Folder  {outcome.folder}"), soft_wrap=True)
+    if outcome.exit_code not in VERDICT_EXITS.values():
+        console.print("To go on with this lot, start it again with that folder as --out.")
 
 
 def _yield_words(tested: int, first_pass: int) -> str:
