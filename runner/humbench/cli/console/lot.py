@@ -29,6 +29,11 @@ _MOST_NAMED = 12
 
 
 class LotConsole(LiveConsole):
+    _is_stopped = False  # the alarm then says why, and must not be pushed off the screen
+
+    def _on_stop(self, event: Event) -> None:
+        self._is_stopped = True
+
     def _on_lot(self, event: Event) -> None:
         self.console.print(plain(event["plan"], "bold"))
         points = counted(event["points"], "point")
@@ -42,7 +47,7 @@ class LotConsole(LiveConsole):
     def _on_verdict(self, event: Event) -> None:
         self._hide_bar()
         console, verdict, style = self.console, event["verdict"], VERDICT_STYLES[event["verdict"]]
-        if console.is_terminal and verdict in _LARGE:
+        if console.is_terminal and verdict in _LARGE and not self._is_stopped:
             block = "██" if console.encoding.startswith("utf") else "##"
             console.print()
             for row in zip(*map(_LETTERS.__getitem__, _LARGE[verdict]), strict=True):
@@ -55,7 +60,7 @@ class LotConsole(LiveConsole):
         console.print(line_words, style="bold")
         if event["worst"]:
             console.print(plain(f"Worst point: {point_words(event['worst'])}"))
-        if event["reason"]:
+        if event["reason"] and not self._is_stopped:
             console.print(plain(event["reason"], "yellow"))
 
 
