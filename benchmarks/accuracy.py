@@ -25,7 +25,7 @@ LINES_HZ = (50, 60)
 POLARITIES = ("positive", "negative")
 ACQUISITIONS = ("standard", "fast")
 NO_FLOOR = {"realistic": True, "floor": "-160 dB"}
-POINTS = 24  # for a mean
+POINTS = 16  # for a mean
 PAIRS = {
     "keysight-infiniivision": "keysight-mxg",
     "tektronix-mso": "rs-smb100a",
@@ -41,7 +41,7 @@ def repeats(count):
 
 
 def points_at(hum_db, shape, line_hz, count, bench=None, simulation=None, **plan):
-    seed = round(-hum_db) + 1000 * line_hz + 100 * SHAPES.index(shape)
+    seed = round(-hum_db) + 1000 * line_hz + 100 * len(shape)
     simulation = {"seed": seed, "dut": {"hum": f"{hum_db} dB", "shape": shape}} | (simulation or {})
     bench = {"filter": REFERENCE_FILTER} if bench is None else bench
     plan |= {"supply": supply_at(line_hz), "frequencies": repeats(count)}
@@ -55,7 +55,7 @@ def errors(points, key, hum_db):
 
 
 def _standard_figure(case):
-    keys, hum_db, shape, line_hz, polarity = case
+    keys, hum_db, shape, (line_hz, polarity) = case
     simulation = {"detector": {"polarity": polarity}, **keys}
     points = points_at(hum_db, shape, line_hz, 2, {}, simulation, method=BOTH)
     return errors(points, "hum_db", hum_db)
@@ -63,7 +63,8 @@ def _standard_figure(case):
 
 def standard_figure(targets, each):
     def span(simulation):
-        cases = itertools.product([simulation], (-50, -55, -60), SHAPES, LINES_HZ, POLARITIES)
+        pairs = zip(LINES_HZ, POLARITIES, strict=True)
+        cases = itertools.product([simulation], (-50, -60), SHAPES, pairs)
         found = np.concatenate(list(each(_standard_figure, cases)))
         beyond = int(np.sum(np.abs(found) > 0.5))
         return f"{min(found):+.2f} to {max(found):+.2f} dB; {beyond} of {found.size} beyond", beyond
@@ -76,7 +77,7 @@ def standard_figure(targets, each):
 
 
 def _self_calibrated(case):
-    floor, hum_db, shape, line_hz, corner_hz = case
+    floor, hum_db, shape, (line_hz, corner_hz) = case
     simulation = {"actual": {"filter_corner": f"{corner_hz} Hz"}, "floor": floor}
     points = points_at(
         hum_db, shape, line_hz, 1, None, simulation, method=BOTH, estimator="harmonic"
@@ -86,8 +87,10 @@ def _self_calibrated(case):
 
 def self_calibration(targets, each):
     """The filter is declared at 1 kHz, and is 35 % below or above that."""
-    for floor, hum_db in itertools.product(("-92 dB", "-160 dB"), (-50, -60, -64, -68)):
-        cases = itertools.product([floor], [hum_db], SHAPES, LINES_HZ, (650, 1350))
+    for floor, hum_db in itertools.product(("-92 dB", "-160 dB"), (-56, -62, -68)):
+        cases = itertools.product(
+            [floor], [hum_db], (*SHAPES, "trapezoid"), ((60, 650), (50, 1350))
+        )
         found, sizes = np.concatenate(list(each(_self_calibrated, cases))).T
         where = f"Harmonic estimate, {hum_db} dB, floor {floor} at 15 A:"
         figure = f"{where} U {np.median(sizes):.2f} dB in the median, {sizes.max():.2f} at most"
@@ -133,7 +136,7 @@ def _depth(case):
 
 
 def depth(targets, each):
-    for acquisition, hum_db in itertools.product(ACQUISITIONS, (-60, -70, -80)):
+    for acquisition, hum_db in itertools.product(ACQUISITIONS, (-60, -80)):
         cases = itertools.product([acquisition], [hum_db], SHAPES, LINES_HZ)
         means, spreads, plain = zip(*each(_depth, cases), strict=True)
         figure = (

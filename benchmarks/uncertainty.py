@@ -4,7 +4,8 @@ Usage: python benchmarks/uncertainty.py [BENCHES] [--way NAME]... [--jobs N]
 
 Each bench makes one run under `decision: guarded`, with the default tolerances and no coupling
 declared. The DUT is up to 1 dB over its limit, so every pass is a false one. A bench that a check
-stops gives no figure, and another is drawn. Exits 1 if a target is missed.
+stops gives no figure, and another is drawn. A run that is judged by the harmonic estimate is
+judged again by the standard's figure, from its stored traces. Exits 1 if a target is missed.
 """
 
 import argparse
@@ -12,15 +13,22 @@ import random
 import statistics
 import sys
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 import drawn
 import harness
+from humbench.analysis.judging import Floor
+from humbench.plan.points import point_key
+from humbench.record.traces import load_measurement
+from humbench.results.format2.evaluate import Basis, evaluate_point
+from humbench.results.format2.replay import plan_and_bench
 from support.rig import BOTH, REFERENCE_FILTER, Rig, supply_at
 
 ALL_SHAPES = (*drawn.SHAPES, "trapezoid")
+# No figure rests on these, and a person costs less to simulate than an instrument that is polled.
+POWER_BY_HAND = {"supply": "manual", "load": "manual", "power_analyzer": "manual", "chamber": None}
 
 
 @dataclass(frozen=True)
@@ -34,13 +42,12 @@ class Way:
 
 
 WAYS = {
-    "harmonic": Way({"method": BOTH, "estimator": "harmonic"}),
-    "standard": Way({"method": BOTH}),
+    "detector": Way({"method": BOTH, "estimator": "harmonic"}),
     "fast": Way({"method": BOTH, "estimator": "harmonic", "acquisition": "fast"}),
     # The one case in which sidebands give a figure, not bounds.
     "sidebands": Way(
         {"method": "sidebands", "acquisition": "fast"},
-        {"spectrum_analyzer": "keysight-xseries"},
+        {"spectrum_analyzer": "keysight-xseries", "generator": "manual", "voltmeter": "manual"},
         ("sine",),
         {"spikes": 0, "phase_modulation": 0},
     ),
@@ -76,14 +83,29 @@ def trial(name, number):
         "limits": [{"max": f"{hum_db - draw.uniform(0.01, 1):.2f} dB"}],
         "decision": "guarded",
     }
-    with Rig(simulation, generator | way.instruments, filter=REFERENCE_FILTER) as rig:
+    instruments = POWER_BY_HAND | generator | way.instruments
+    with Rig(simulation, instruments, filter=REFERENCE_FILTER) as rig:
         ran = rig.run(**plan | way.plan)
+        points = [(it["method"], it) for it in ran.points]
+        if way.plan.get("estimator") == "harmonic":
+            points = [(f"{method}, harmonic", it) for method, it in points] + [
+                (f"{method}, standard", _by_the_standard(ran, it)) for method, it in points
+            ]
     if ran.result["status"] != "complete":
         return ran.reason[:60]
     return [
-        Seen(it["method"], it["judged_db"] - hum_db, it["uncertainty_db"], it["verdict"] == "pass")
-        for it in ran.points
+        Seen(method, it["judged_db"] - hum_db, it["uncertainty_db"], it["verdict"] == "pass")
+        for method, it in points
     ]
+
+
+def _by_the_standard(ran, point):
+    plan, bench = plan_and_bench(ran.folder, ran.result)
+    floor = Floor(point["floor_db"], point["floor_harmonic_db"])
+    tone_error_db = ran.result["calibrations"][0]["tone_error_db"]
+    basis = Basis(floor, tone_error_db, chain=next(iter(ran.result["chains"]), None))
+    taken, place = load_measurement(ran.folder, point), point_key(point, plan.supply_v)
+    return evaluate_point(taken, place, replace(plan, estimator="standard"), bench, basis)
 
 
 def campaign(name, benches, jobs=1):
@@ -99,6 +121,11 @@ def campaign(name, benches, jobs=1):
             measured += 1
             for seen in found:
                 points[seen.method].append(seen)
+            if not measured % 50:
+                so_far = {
+                    m: f"{share_inside(it):.1%} {rms_ratio(it):.2f}" for m, it in points.items()
+                }
+                print(f"{name}, after {measured}: {so_far}", file=sys.stderr)
     return points, stops
 
 

@@ -24,6 +24,7 @@ ASSUMED = {
     "spectrum_analyzer_db": 0.3,
 }
 _ASSUMED_COUPLING_HZ = 12.0  # a preamplifier at 2 Hz, and an oscilloscope at up to 10 Hz
+_TILT_DB_A_HZ = 0.14  # on trapezoidal hum, which suffers most
 _SCREEN_READING_DB = 0.5
 _RECTANGULAR = math.sqrt(3)
 _U_SHAPED = math.sqrt(2)
@@ -102,6 +103,13 @@ def add_waveform(
         if known.high_pass_hz is None:
             budget.add("coupling", coupled_db(_ASSUMED_COUPLING_HZ) / _RECTANGULAR, assumed=True)
     budget.add("noise", decibels(1 + hum.doubt_v / hum.harmonic_v))
+
+
+def add_unseen_waveform(budget: Budget, bench: Bench) -> None:
+    """From a screen's reading, nothing shows how much the couplings have tilted the hum."""
+    declared_hz = bench.filter.high_pass_hz
+    most_db = _TILT_DB_A_HZ * (_ASSUMED_COUPLING_HZ if declared_hz is None else declared_hz)
+    budget.add("coupling", most_db / 3, assumed=True)  # both the corner and the shape may be kinder
 
 
 def with_biases(budget: Budget, biases_db: Mapping[str, float]) -> Budget:

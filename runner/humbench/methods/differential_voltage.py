@@ -53,6 +53,8 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
         figures.biases_db["reference"] = decibels(2 * tone.seen_v / readings["vref_v"])
         filter_db = -decibels(tone_gain(bench.filter))
         add_harmonics(figures, measurement, bench, hum, scale.carrier_v, filter_db)
+    else:
+        uncertainty.add_unseen_waveform(figures.budget, bench)
     uncertainty.add_waveform(
         figures.budget, bench, hum, against_tone=tone_share, response=setup.response
     )

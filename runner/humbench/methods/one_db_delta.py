@@ -44,6 +44,8 @@ def analyse(measurement: Measurement, setup: Setup) -> Figures:
         figures.budget.add("step", step_error_db / (math.sqrt(2) if setup.curve else 1))
     if hum:
         add_harmonics(figures, measurement, bench, hum, scale.carrier_v, 0.0)
+    else:
+        uncertainty.add_unseen_waveform(figures.budget, bench)
     add_screen_loss(figures, readings["vpp_v"])
     return figures
 

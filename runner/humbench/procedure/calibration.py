@@ -89,7 +89,9 @@ def calibrate(
     progress.stage("8.5", "Finding the 100 mV step")
     detector = live.attempt("8.5", partial(_find_calibration_voltage, live, hz))
     progress.stage("8.6", "Verifying with 0.5 % AM at 400 Hz")
-    live.rf.recovery_s = wait_for_the_preamplifier(live, hz, detector.voltage, levelled_s)
+    # Once the wait is known it is kept, so a later calibration sees no overload.
+    recovery_s = wait_for_the_preamplifier(live, hz, detector.voltage, levelled_s)
+    live.rf.recovery_s = max(live.rf.recovery_s, recovery_s)
     depth = _measure_depth(live, detector, hz)
     tone = live.attempt("8.6", partial(_verify, live, detector, depth, path, hz))
     # The checks' tones start from what 8.6 has just proved.
