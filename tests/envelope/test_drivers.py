@@ -1,12 +1,16 @@
 """I/Q records from panels that are written here, apart from the virtual bench."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from humbench.sdk import Doubtful, OutOfRange, Overload
+from humbench.sdk.conformance import checks_for
+from humbench_drivers.spectrum_analyzer.base import ScpiAnalyzer
 from support.rf_panel import Panel, block, unset, with_error_queue
+from support.simulated import DRIVERS, simulated
 
 SHARED = "INIT:CONT FREQ:CENT FREQ:SPAN BAND:RES BAND:VID SWE:POIN DISP:WIND:TRAC:Y:RLEV FORM"
 RMS_V = math.sqrt(50e-3) / 10  # -20 dBm
@@ -112,3 +116,25 @@ def test_a_record_that_is_not_the_one_asked_for_is_doubted(name, query, reply, w
     panel.replies[query] = reply
     with pytest.raises(Doubtful, match=words):
         record(name, panel)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda new, first: first, "too far apart|was due"),
+        (lambda new, first: replace(new, volts=np.full(new.volts.size, 1e-3 + 0j)), "again"),
+        (lambda new, first: replace(new, volts=abs(new.volts)), "must be complex"),
+    ],
+    ids=["short", "stale", "real"],
+)
+def test_the_conformance_kit_tries_iq_records(monkeypatch, spoil, words):
+    records, record_iq = [], ScpiAnalyzer.record_iq
+
+    def spoilt(*arguments):
+        records.append(record_iq(*arguments))
+        return spoil(records[-1], records[0])
+
+    monkeypatch.setattr(ScpiAnalyzer, "record_iq", spoilt)
+    check = checks_for("spectrum_analyzer")[-1]
+    with simulated("rs-fsv", "FSV-7") as bench, pytest.raises(AssertionError, match=words):
+        check.run(DRIVERS["rs-fsv"], bench.connection)

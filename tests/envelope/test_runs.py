@@ -152,6 +152,31 @@ def test_a_bench_that_cannot_measure_says_why(simulation, words):
     assert words in ran.reason
 
 
+def test_a_record_in_which_the_carrier_falls_is_taken_again(monkeypatch):
+    record_iq, spoilt = ScpiAnalyzer.record_iq, []
+
+    def loose_once(analyzer, center_hz, bandwidth_hz, duration_s, reference_dbm):
+        record = record_iq(analyzer, center_hz, bandwidth_hz, duration_s, reference_dbm)
+        if duration_s > 0.13 and not spoilt:
+            spoilt.append(record)
+            record.volts[record.volts.size // 2 :] /= 2
+        return record
+
+    monkeypatch.setattr(ScpiAnalyzer, "record_iq", loose_once)
+    with AnalyzerRig(dut(-60)) as rig:
+        ran = rig.run(**QUICK)
+    (retry,) = ran.named("retry")
+    assert (ran.exit_code, "moved during the record" in retry["cause"]) == (0, True)
+
+
+def test_everything_but_the_analyzer_may_be_worked_by_hand():
+    by_hand = dict.fromkeys(("generator", "supply", "load", "power_analyzer"), "manual")
+    with AnalyzerRig(dut(-60), by_hand) as rig:
+        ran = rig.run(frequencies=["50 MHz", "500 MHz"], **QUICK)
+    assert [point["hum_db"] for point in ran.points] == pytest.approx([-60, -60], abs=0.3)
+    assert (ran.exit_code, ran.named("retry"), rig.left_on) == (0, [], [])
+
+
 @pytest.mark.parametrize("loss", ["5.7 dB", None])
 def test_an_output_level_is_held_at_each_frequency(loss):
     level = {"output": "45 dBmV", "max_input": "20 dBmV"}

@@ -86,7 +86,7 @@ def _budget(hum: Estimate, radians: float, setup: Setup) -> Budget:
     budget, declared_db = Budget(), setup.bench.tolerances.iq_linearity_db
     linearity_db = ASSUMED_LINEARITY_DB if declared_db is None else declared_db
     budget.add("iq_linearity", linearity_db / _RECTANGULAR, assumed=declared_db is None)
-    budget.add("noise", decibels(1 + hum.deviation / hum.peak_to_peak))
+    budget.add("noise", decibels(1 + hum.doubt / hum.peak_to_peak))
     if radians:
         leak = (ratio_of(_ASSUMED_TILT_DB) - 1) * radians / hum.peak_to_peak
         budget.add("phase_modulation", decibels(1 + leak) / _RECTANGULAR, assumed=True)
