@@ -102,6 +102,25 @@ def test_a_decimal_slips_in_any_reading_of_a_point(way):
         assert ran.points[0]["hum_db"] == pytest.approx(-50.1, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("method", "sweep", "factor"),
+    [("one-db-delta", "line_sweep", 0.62), ("differential-voltage", "tone_sweep", 1.35)],
+)
+def test_a_wrong_digit_where_the_noise_could_hide_it(method, sweep, factor):
+    with Rig({"dut": {"hum": "-64 dB"}}, by_hand("oscilloscope")) as rig:
+        person, act, is_due = rig.lab._person, rig.lab._person.act, []
+
+        def slip_once(prompt):
+            reading = act(prompt)
+            is_its = f"{person._screen[0]}_sweep" == sweep and person._averages > 1
+            return reading * factor if reading and is_its and is_due and is_due.pop() else reading
+
+        person.act = slip_once
+        limits = [{"max": "-65.5 dB"}]
+        ran = rig.run(once(is_opening, lambda: is_due.append(True)), method=method, limits=limits)
+    assert (is_due, verdicts(ran)) == ([], ["fail"])
+
+
 @pytest.mark.parametrize("way", [way for way in WAYS if "manual" not in way])
 def test_the_load_drops_out_in_the_warm_up_and_a_person_reads_the_current(way):
     ran = struck(way, is_wait, "load_dropout", instruments=POWER_BY_HAND, plan={"warm_up": "5 s"})
@@ -193,6 +212,12 @@ def test_pickup_does_not_fail_a_good_dut():
 def test_the_supply_slips_against_the_mains(way):
     """By a whole turn in eight sweeps."""
     struck(way, is_opening, "supply_slip", frequency=1.9)
+
+
+@pytest.mark.parametrize("way", ["delta", "adaptive", "sidebands"])
+def test_the_supply_runs_at_neither_line_frequency(way):
+    ran = struck(way, is_opening, "supply_slip", frequency=7.0)
+    assert ran.points[0]["disturbance"]["frequency_hz"] == pytest.approx(67, abs=3)
 
 
 @pytest.mark.parametrize("instruments", [{}, by_hand("oscilloscope")], ids=["traces", "screen"])
