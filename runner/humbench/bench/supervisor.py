@@ -22,7 +22,7 @@ from humbench.bench.signals import Stopped
 from humbench.bench.trips import Expected
 from humbench.plan.model import Plan
 from humbench.record.journal import utc_now
-from humbench.sdk import Doubtful, PowerReading, Watchdog
+from humbench.sdk import Doubtful, InstrumentFault, PowerReading, Watchdog
 
 Value = TypeVar("Value")
 
@@ -285,7 +285,7 @@ class Supervisor:
                         f"The supply at {instruments.resource(role)} came on while it should be "
                         "off. Find out who or what switched it on, then resume the run."
                     )
-            except Doubtful as fault:
+            except InstrumentFault as fault:
                 retrier.suspect(f"the check of the {role}", fault)
 
     def _require_dead(self) -> None:
@@ -317,8 +317,12 @@ class Supervisor:
             setting()
 
     def _keep_looking(self, role: str, done: threading.Event) -> None:
-        guard = self._guard
-        while not done.wait(INTERVAL_S) and not (guard.cause or guard.ending):
+        guard, due_s = self._guard, time.monotonic() + INTERVAL_S
+        # A slow instrument is not also waited for, except to let the run have its turn.
+        while not done.wait(max(due_s - time.monotonic(), _POLL_S)):
+            if guard.cause or guard.ending:
+                return
+            due_s = time.monotonic() + INTERVAL_S
             try:
                 if self._is_real or time.monotonic() - guard.alive_s > _VIRTUAL_STALL_S:
                     self._look(role)
