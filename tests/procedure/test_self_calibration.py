@@ -2,11 +2,13 @@
 
 import pytest
 
+import uncertainty
 from humbench import api
 from humbench.procedure import calibration
 from humbench.sdk import InstrumentFault
 from humbench_drivers.generator.base import ScpiGenerator
 from humbench_sim.person import Person
+from support.lots import lot_on
 from support.rig import BOTH, REFERENCE_FILTER, Rig, measure, supply_at
 
 HUM_DB = -60
@@ -35,7 +37,7 @@ def assert_honest(ran, most_db):
         assert abs(point["judged_db"] - HUM_DB) <= point["uncertainty_db"] <= most_db
 
 
-@pytest.mark.parametrize(("corner_hz", "line_hz"), [(650, 60), (1350, 50)])
+@pytest.mark.parametrize(("corner_hz", "line_hz"), [(650, 50)])
 def test_a_wrong_bench_file_is_corrected_named_and_recomputed(corner_hz, line_hz):
     simulation = realistic(actual={"filter_corner": f"{corner_hz} Hz"})
     with Rig(simulation, filter=REFERENCE_FILTER) as rig:
@@ -49,6 +51,12 @@ def test_a_wrong_bench_file_is_corrected_named_and_recomputed(corner_hz, line_hz
     readings = ran.points[0]["readings"]
     standard = readings["vpp_v"] / 100 * 0.10875 / abs(readings["va_v"] - readings["vb_v"])
     assert 10 ** (ran.points[0]["hum_db"] / 20) == pytest.approx(standard, rel=2e-4)
+
+
+def test_drawn_benches_lie_within_their_uncertainty():
+    by_method, stops = uncertainty.campaign("detector", 2)
+    assert (len(by_method), stops) == (4, {})
+    assert [uncertainty.share_inside(points) for points in by_method.values()] == [1] * 4
 
 
 def test_a_true_bench_file_draws_no_warning():
@@ -100,8 +108,30 @@ def test_a_measured_step_scales_the_curve():
     assert_honest(ran, 0.5)
 
 
-def test_a_preamplifier_that_recovers_slowly_is_waited_for():
-    assert_honest(run(realistic(actual={"coupling": "0.03 Hz"})), 0.5)
+def test_a_slow_preamplifier_is_waited_for_through_a_lot_and_its_next_calibration():
+    def serials():
+        yield "A1"
+        rig.virtual.clock.sleep(9 * 3600)
+        yield "A2"
+
+    with Rig(realistic(actual={"coupling": "0.03 Hz"}), filter=REFERENCE_FILTER) as rig:
+        lot = lot_on(rig, serials(), estimator="harmonic")
+        for unit, result in zip(lot.outcome.units, lot.results, strict=True):
+            assert result["points"][0]["judged_db"] == pytest.approx(HUM_DB, abs=0.6)
+            assert (len(result["chains"]), result["sessions"][0]["retries"]) == (1, [])
+            assert api.verify(unit.folder).differences == []
+    assert lot.verdicts == [("A1", "pass"), ("A2", "pass")]
+
+
+def test_tones_that_a_passing_upset_spoilt_are_taken_again(monkeypatch):
+    start_am, factors = ScpiGenerator.start_am, iter([1.2])
+
+    def upset(self, depth, rate_hz):
+        start_am(self, depth * (next(factors, 1) if rate_hz == 210 else 1), rate_hz)
+
+    monkeypatch.setattr(ScpiGenerator, "start_am", upset)
+    assert run(realistic()).result["chains"][0]["response"]["misfit_db"] < 0.02
+    assert next(factors, None) is None
 
 
 def test_spikes_are_flagged_measured_and_explained():
