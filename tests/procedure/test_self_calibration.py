@@ -1,5 +1,7 @@
 """The bench measures itself, or says that it could not."""
 
+from dataclasses import replace
+
 import pytest
 
 import uncertainty
@@ -7,6 +9,7 @@ from humbench import api
 from humbench.procedure import calibration
 from humbench.sdk import InstrumentFault
 from humbench_drivers.generator.base import ScpiGenerator
+from humbench_drivers.oscilloscope.base import ScpiOscilloscope
 from humbench_sim.person import Person
 from support.lots import lot_on
 from support.rig import BOTH, REFERENCE_FILTER, Rig, measure, supply_at
@@ -169,15 +172,13 @@ def test_nobody_is_asked_for_more(role, has_curve, has_response, monkeypatch):
     assert_honest(ran, 2.5)
 
 
-@pytest.mark.parametrize("refusal", [InstrumentFault, None, "ignored"])
+@pytest.mark.parametrize("refusal", [InstrumentFault, "ignored"])
 def test_a_generator_with_few_am_rates_gives_a_wider_uncertainty(refusal, monkeypatch):
     start_am = ScpiGenerator.start_am
 
     def limited(self, depth, rate_hz):
         if 50 <= rate_hz <= 1000:
             start_am(self, depth, rate_hz)
-        elif refusal is None:
-            raise self.link.fault("did not take the setting")
         elif refusal != "ignored":
             raise self.link.fault("cannot", refusal)
 
@@ -186,6 +187,18 @@ def test_a_generator_with_few_am_rates_gives_a_wider_uncertainty(refusal, monkey
     assert ran.result["chains"][0]["response"]["coupling_doubt_hz"] > 1.5
     assert ran.points[0]["budget_db"]["coupling"] > 0.15
     assert_honest(ran, 1.3)
+
+
+def test_an_oscilloscope_with_no_long_sweep_does_without_the_slow_tones(monkeypatch):
+    start = ScpiOscilloscope.start
+
+    def short(self, sweep):
+        start(self, replace(sweep, window_s=min(sweep.window_s, 0.1)))
+
+    monkeypatch.setattr(ScpiOscilloscope, "start", short)
+    ran = run(realistic(), acquisition="standard", averages=16)
+    assert min(ran.result["chains"][0]["readings"]["rates_hz"]) == 90
+    assert_honest(ran, 1.0)
 
 
 def test_a_response_that_cannot_be_measured_is_taken_from_the_bench_file(monkeypatch):

@@ -7,18 +7,19 @@ part cannot be done, the bench file is taken on trust and the uncertainty says s
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
 from humbench.analysis.chain.response import GOOD_MISFIT_DB, seen_rate
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
 from humbench.bench.live import RF_ROLES, LiveBench
-from humbench.bench.retry import Final, Implausible
+from humbench.bench.retry import Implausible
 from humbench.plan.model import SignalPath
 from humbench.procedure.measuring import evaluated
 from humbench.results.format2.chain import curve_of, evaluate_chain, response_of, trace_name
 from humbench.results.format2.records import CalibrationResult, ChainResult
-from humbench.sdk import BenchFault, Doubtful, Measurement, OutOfRange, Trace
+from humbench.sdk import Doubtful, InstrumentFault, Measurement, OutOfRange, Trace
 
 _ABOVE_DB, _SPAN_DB = 4, 9  # the levels, from the calibration voltage
 _CLEAR_OF_THE_CEILING_DB = 0.25  # the generator's own error must not carry it past max_input
@@ -134,6 +135,7 @@ class _Tones:
     def __init__(self, live: LiveBench, hz: float, voltage: float) -> None:
         self._live, self._hz, self._voltage = live, hz, voltage
         self._refused: set[float] = set()
+        self._has_failed = False  # one fault may be the link's
 
     def take(self) -> Measurement:
         live, line_hz = self._live, self._live.plan.line_hz
@@ -152,32 +154,30 @@ class _Tones:
 
     def _side(self, rates_hz: list[float], peak_v: float) -> list[tuple[float, Trace]]:
         taken = []
-        for rate_hz in rates_hz:
-            if not self._can_modulate(rate_hz):
+        for rate_hz in takewhile(lambda hz: hz not in self._refused, rates_hz):
+            try:
+                trace = self._sweep(rate_hz, peak_v)
+            except (OutOfRange, ValueError):
                 break
-            window_s, samples = _SLOW_SWEEP if rate_hz in _SLOW_HZ else _FAST_SWEEP
-            self._live.supervisor.pause(_SLOW_SETTLING_S * (rate_hz in _SLOW_HZ))
-            for _ in range(2):  # a burst may clip one
-                if not (trace := self._live.scope.sweep(window_s, peak_v, samples)).clipped:
-                    taken.append((rate_hz, trace))
-                    break
+            except (InstrumentFault, Implausible) as fault:
+                # Some drivers know their limits, and others only find that a setting was not taken.
+                if self._has_failed:
+                    self._refused.add(rate_hz)
+                self._has_failed = True
+                if isinstance(fault, Doubtful | Implausible):
+                    raise
+                raise Implausible(str(fault)) from fault
+            if not trace.clipped:
+                taken.append((rate_hz, trace))
         return taken
 
-    def _can_modulate(self, rate_hz: float) -> bool:
-        """A driver refuses a rate in its own way: some know the range, others read back."""
-        if rate_hz in self._refused:
-            return False
-        try:
-            self._live.rf.modulate(rate_hz)
-        except Final:
-            raise
-        except (BenchFault, ValueError) as fault:
-            self._refused.add(rate_hz)
-            if isinstance(fault, Doubtful):
-                raise
-            if not isinstance(fault, OutOfRange | ValueError):
-                raise Implausible(str(fault)) from fault
-        return rate_hz not in self._refused
+    def _sweep(self, rate_hz: float, peak_v: float) -> Trace:
+        live, is_slow = self._live, rate_hz in _SLOW_HZ
+        window_s, samples = _SLOW_SWEEP if is_slow else _FAST_SWEEP
+        live.rf.modulate(rate_hz)
+        live.supervisor.pause(_SLOW_SETTLING_S * is_slow)
+        trace = live.scope.sweep(window_s, peak_v, samples)
+        return live.scope.sweep(window_s, peak_v, samples) if trace.clipped else trace  # a burst
 
 
 def _take_levels(live: LiveBench, hz: float, voltage: float) -> Measurement:
