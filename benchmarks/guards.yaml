@@ -168,8 +168,8 @@ current read after a wait:
   - procedure/test_checks.py::test_the_load_drops_out_in_the_warm_up_and_a_person_reads_the_current[fast]
 current read before it changes:
   - procedure/unit.py
-  - 'self._checker.require_current()'
-  - 'pass'
+  - 'elif point.current_a != live.power.held_a:'
+  - 'elif False:'
   - procedure/test_checks.py::test_a_hand_read_current_is_read_again_after_its_last_point
 current and temperature read at a check:
   - procedure/checks.py

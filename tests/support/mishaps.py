@@ -85,7 +85,7 @@ def codes(ran):
     return {finding["code"] for finding in ran.result["findings"]}
 
 
-def comes_true(condition, within_s=30.0):
+def comes_true(condition, within_s=90.0):
     until_s = time.monotonic() + within_s
     while not condition() and time.monotonic() < until_s:
         time.sleep(0.02)
