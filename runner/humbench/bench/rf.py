@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ, decibels
+from humbench.bench.by_hand.plausible import Drive
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
 from humbench.bench.safe_state import switch_off
@@ -96,6 +97,8 @@ class Rf:
             generator.set_output(True)
             self._on = True
             self._note_change(is_large=True)
+        elif self._instruments.is_manual("generator"):
+            generator.set_output(True)  # asked only if it may not have been done
 
     def knows_level(self, hz: float) -> bool:
         """Whether `tune` would return to a level that has been checked at the detector."""
@@ -139,9 +142,13 @@ class Rf:
         """
         near_tries, leaps, last_rise_db = 0, 0, 0.0
         self._set_level(self.dbm)  # the window may have moved below it
+        hands, window = self._instruments.hands, self._window
+        if hands.can_level and self._place(self.frequency_hz) not in self._levelled:
+            self._set_level(hands.find_level(target_v * (1 - _TOLERANCE), window.low, window.high))
+        roughly |= self._instruments.is_manual("generator")  # each further step is a prompt
         for _ in range(_MOST_STEPS):
             self._supervisor.tick()
-            reading = self._instruments.voltmeter.read()
+            reading = self._read_detector(is_levelling=True)
             volts, window = abs(reading), self._window
             tolerance = _TOLERANCE if near_tries < _FINE_TRIES else _COARSE_TOLERANCE
             aim_v = target_v * (1 - tolerance)
@@ -180,7 +187,7 @@ class Rf:
 
     def read_at(self, dbm: float) -> float:
         self._set_level(dbm)
-        return self._instruments.voltmeter.read()
+        return self._read_detector(is_levelling=False)
 
     @property
     def highest_dbm(self) -> float:
@@ -208,6 +215,11 @@ class Rf:
 
     def modulate(self, rate_hz: float) -> None:
         self._instruments.generator.start_am(REFERENCE_DEPTH, rate_hz)
+
+    def _read_detector(self, *, is_levelling: bool) -> float:
+        drive = Drive(self.frequency_hz, self.dbm, self.attenuation_db or 0.0, self.drop_v)
+        self._instruments.hands.voltmeter_is_next(drive, is_levelling=is_levelling)
+        return self._instruments.voltmeter.read()
 
     def _place(self, hz: float | None) -> tuple[float, float]:
         return hz or 0.0, self.attenuation_db or 0.0
