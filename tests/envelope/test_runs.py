@@ -27,7 +27,7 @@ AMPLIFIER = {
     "currents": None,
     **QUICK,
 }
-ABSENT_PARTS = ("detector", "oscilloscope", "voltmeter", "preamplifier", "step attenuator")
+ABSENT_PARTS = ("detector", "oscilloscope", "voltmeter", "preamplifier", "attenuator")
 
 
 def dut(hum_db, **keys):

@@ -50,7 +50,7 @@ def draw_wiring(wiring: Wiring, preamp_gain: float | None, *, analyzer: bool) ->
     stacks = _power_stacks(wiring)
     y = _HIGH / 2 + 2 + _PITCH * max(len(names) for _, _, names in stacks) + 8
     diagram = Diagram(height=y + (2.2 if preamp_gain else 1) * _PITCH + _HIGH / 2 + 2)
-    _add_rf_path(diagram, wiring, y)
+    _add_rf_path(diagram, wiring, y, "Input\nattenuator" if preamp_gain else "Input\npad")
     for x, port, names in stacks:
         for level, name in enumerate(names, start=1):
             diagram.add(x, y - 8 - _PITCH * level, name)
@@ -83,10 +83,10 @@ def _power_stacks(wiring: Wiring) -> list[tuple[float, str, list[str]]]:
     return stacks
 
 
-def _add_rf_path(diagram: Diagram, wiring: Wiring, y: float) -> None:
+def _add_rf_path(diagram: Diagram, wiring: Wiring, y: float, pad: str) -> None:
     diagram.wires.append(((_GENERATOR, y), (_TEST_POINT, y), False))
     diagram.add(_GENERATOR, y, "Generator")
-    diagram.add(_PAD, y, "Input\nattenuator")
+    diagram.add(_PAD, y, pad)
     diagram.add(_TEST_POINT, y, "RF test\npoint")
     outputs = wiring.output_ports
     for port, x in ((wiring.input_port, _LEFT), (outputs[0], _RIGHT)):
