@@ -12,6 +12,7 @@ from PIL import Image
 from humbench import api
 from humbench.errors import BadInput
 from humbench.panel import server
+from humbench.panel.gate import Gate
 from support.made_runs import make_run
 from support.panel import Panel, until, words_of
 from support.rig import bench_text, plan_text
@@ -236,3 +237,19 @@ def test_the_databases_password_is_shown_nowhere_and_its_fault_stops_no_run(tmp_
     (run,) = (tmp_path / "runs").glob("2*")
     result = api.open_run(run).result
     assert (result["dut"]["serial"], result["sessions"][0]["operator"]) == tuple(flags.values())
+
+
+def test_open_to_the_network_it_goes_only_by_its_name_and_the_address_that_was_called():
+    gate = Gate(None, "secret", "0.0.0.0")  # asked directly: nothing listens
+
+    def is_let_in(host):
+        headers = [(b"host", f"{host}:8016".encode())]
+        request = {
+            "headers": headers,
+            "server": ("192.0.2.7", 8016),
+            "query_string": b"token=secret",
+        }
+        return gate._refusal(request) is None
+
+    hosts = ("192.0.2.7", socket.gethostname(), "192.0.2.8", "other.example", "0.0.0.0")
+    assert list(map(is_let_in, hosts)) == [True, True, False, False, False]

@@ -28,6 +28,7 @@ def point(hz, db, **more):
 def unit_events(number):
     serial, folder = f"S{number:06}", f"{number:06}"
     tally = {"tested": number, "first_pass": number - 1, "retest": False, "reason": None}
+    tally["worst"] = point(1e7, -70)
     return [
         {"event": "start", "dut": {"serial": serial}, "folder": folder, "points": 3, "done": 0},
         *(point(hz, -70) for hz in (1e7, 1e8, 1e9)),
@@ -68,9 +69,11 @@ def test_a_long_lot_takes_no_more_memory_and_one_failure_never_rounds_to_100(sho
     assert "3000 tested 2999 passed first time 99.9 %" in shown(watch)["heading"]
 
 
-def test_a_verdict_is_gone_once_the_next_unit_starts(shown):
+def test_a_verdict_is_gone_once_the_next_serial_is_given(shown):
     assert "Pass S000001 Least margin +10.0 dB" in shown(watching(*unit_events(1)))["verdict"]
-    assert shown(watching(*unit_events(1), unit_events(2)[0]))["verdict"] == ""
+    watch = watching(*unit_events(1), {"event": "prompt", "id": 9, "action": "identify"})
+    watch.answered()
+    assert shown(watch)["verdict"] == ""
 
 
 @pytest.mark.parametrize(("verdict", "begins"), [("inconclusive", "Stopped"), ("fail", "✗ Fail")])

@@ -115,8 +115,7 @@ class Station:
                 raise Conflict("That prompt has been answered already.")
             if not text and prompt["action"] in ("read", "identify", "explain"):
                 raise BadInput("Type the answer first.")
-            job.watch.prompt = None
-            job.watch.has_answers = True
+            job.watch.answered()
             self._child.send(f"ok {prompt_id} {text}".strip())
             self._changed()
 

@@ -72,6 +72,12 @@ class Watch:
         """Rounded down, so that 100 means every unit."""
         return 1000 * self.first_pass // self.tested / 10
 
+    def answered(self) -> None:
+        """A verdict must not stand beside the next unit, which may wait for a new calibration."""
+        if self.prompt and self.prompt["action"] == "identify":
+            self.judged = None
+        self.prompt, self.has_answers = None, True
+
     def hear(self, event: Event) -> None:
         name = event["event"]
         self.has_begun |= name != "end"
@@ -150,9 +156,16 @@ class Watch:
 
     def _on_verdict(self, event: Event) -> None:
         self.judged = Unit(
-            event["serial"], event["verdict"], event["retest"], self._worst(), None, event["reason"]
+            event["serial"],
+            event["verdict"],
+            event["retest"],
+            event["worst"],
+            None,
+            event["reason"],
         )
         self.units.appendleft(self.judged)
+        self.serial = self.latest = self.progress = None
+        self.activity, self.detail = "Between units", ""
         self.tested, self.first_pass = event["tested"], event["first_pass"]
 
     def _on_unit(self, event: Event) -> None:
