@@ -92,3 +92,19 @@ def once(when, line):
         return None
 
     return instead
+
+
+def slipping(number, factor):
+    """For `instead`: the reading of this number, counted through the run, is off by a factor."""
+    count = [0]
+
+    def instead(prompt, right):
+        if prompt["action"] != "read":
+            return None
+        typed = [float(it) for it in right.split()]
+        if 0 <= number - count[0] < len(typed):
+            typed[number - count[0]] *= factor
+        count[0] += len(typed)
+        return " ".join(map(str, typed))
+
+    return instead

@@ -89,7 +89,8 @@ class Power:
             supervisor.pause(SETTLE_S)
         supervisor.expect(None)
         supervisor.look()
-        self._own_a = supervisor.conditions.current_a or 0.0
+        # What a person read last may be from before an interrupted switching off.
+        self._own_a = (self._is_polled and supervisor.conditions.current_a) or 0.0
 
     def _aim(self, amps: float) -> float:
         """At the DUT's rating, aim just below it."""

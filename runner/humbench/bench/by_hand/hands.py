@@ -8,7 +8,7 @@ so its driver is made to forget it.
 import contextlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from humbench.bench.by_hand.foresight import after_levelling
@@ -41,6 +41,7 @@ class _Work:
     plan: Plan
     was_typed: bool = False
     was_doubted: bool = False
+    tried_dbm: set[float] = field(default_factory=set)
 
 
 class Hands:
@@ -148,6 +149,9 @@ class Hands:
         is_far_off, self._is_far_off = self._is_far_off, False
         if is_levelling and self.can_level and (work := self._work) and not is_far_off:
             self._give_up_foresight()
+            if drive.dbm in work.tried_dbm:  # 8.5 is back, and will want another
+                return
+            work.tried_dbm.add(drive.dbm)
             steps = after_levelling(work.name, work.plan, self._instruments, drive.dbm)
             self._foreseen = deque(map(_Foreseen, steps))
 
