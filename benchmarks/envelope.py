@@ -65,11 +65,13 @@ def main():
     targets = harness.Targets()
     at_68, at_85 = points(-68), points(-85, repeats=4)
     most_db, error_db = worst(at_68, "uncertainty_db"), mean_error_db(at_85, -85)
+    by_shape = [mean_error_db(at_85[8 * n : 8 * n + 8], -85) for n in range(len(SHAPES))]
     floors_db, shift_db = [it["floor_db"] for it in at_68 + at_85], shift_by_phase_db()
     floor_db, over = statistics.median(floors_db), sum(db > -105 for db in floors_db)
     targets.show(f"Worst uncertainty at -68 dB: {most_db:.2f} dB", "0.3 dB", most_db <= 0.3)
     print(f"  {statistics.median(it['uncertainty_db'] for it in at_68):.2f} dB in the median")
     targets.show(f"Mean error at -85 dB: {error_db:+.2f} dB", "0.3 dB", abs(error_db) <= 0.3)
+    print("  " + ", ".join(f"{it} {db:+.2f}" for it, db in zip(SHAPES, by_shape, strict=True)))
     targets.show(f"Floor: {floor_db:.1f} dB in the median", "-105 dB", floor_db <= -105)
     print(f"  {over} of {len(floors_db)} over -105 dB; the worst is {max(floors_db):.1f} dB")
     targets.show(

@@ -21,6 +21,7 @@ from humbench.sdk import Budget, Figures, Measurement, Setup, Trace
 ASSUMED_LINEARITY_DB = 0.2  # half-width, where the bench file gives none
 
 _ASSUMED_TILT_DB = 0.01  # of the analyzer's passband over 1 kHz: it turns phase into amplitude
+_GIVEN_BACK = 0.3  # chosen to even out the bias over smooth and spiky waveforms
 _RECTANGULAR = math.sqrt(3)
 _OTHER_LINE_REACH = 0.02
 _ANY_LINE_HZ = (45.0, 66.0)
@@ -75,7 +76,10 @@ def envelope_figures(measurement: Measurement, setup: Setup) -> Figures:
 
 
 def _estimate(fit: Fit) -> Estimate:
-    return estimate_harmonics(fit.phasors, fit.sigmas)
+    """Fading out the weak harmonics takes a spike's with it, and keeping them all adds noise."""
+    faded = estimate_harmonics(fit.phasors, fit.sigmas)
+    lost = (signals.peak_to_peak(fit.phasors) - faded.peak_to_peak) * faded.detected
+    return replace(faded, peak_to_peak=faded.peak_to_peak + _GIVEN_BACK * lost)
 
 
 def _level_db(swing: float) -> float:
