@@ -38,10 +38,10 @@ limits: [{max: -60 dB}, {max: -65 dB, band: 50-870 MHz, current: 12 A}]
 
 # The process's own high-water mark; Linux alone tells it apart from its parent's.
 REPORT = """\
-import pathlib, re, sys
+import pathlib, re, sys, time
 from humbench.report.formats import write_report
 status = pathlib.Path("/proc/self/status")
-print(write_report(*sys.argv[1:]).stat().st_size)
+print(write_report(*sys.argv[1:]).stat().st_size, time.process_time())
 print(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1] if status.exists() else "nan")
 """
 
@@ -60,13 +60,14 @@ def main(arguments):
     within = True
     with tempfile.TemporaryDirectory() as scratch:
         run = arguments[0] if arguments else record_run(Path(scratch) / "run")
-        print("format  seconds  file MB  peak MB")
+        print("format  seconds  processor  file MB  peak MB")
         for name in ("html", "pdf", "csv", "xlsx", "junit"):
             started = time.perf_counter()
             output = subprocess.check_output([sys.executable, "-c", REPORT, run, scratch, name])
             seconds = time.perf_counter() - started
-            size, peak_kib = map(float, output.split())
-            print(f"{name:6} {seconds:8.1f} {size / 1e6:8.1f} {peak_kib * 1024 / 1e6:8.0f}")
+            size, busy_s, peak_kib = map(float, output.split())
+            sizes = f"{size / 1e6:8.1f} {peak_kib * 1024 / 1e6:8.0f}"
+            print(f"{name:6} {seconds:8.1f} {busy_s:10.1f} {sizes}")
             within &= seconds < MOST_SECONDS and size < MOST_MEGABYTES * 1e6
     return 0 if within else 1
 
