@@ -93,9 +93,10 @@ def findings_of(comparison: Entry) -> list[str]:
     repeats = _worst_repeats(comparison)
     for repeat in repeats:
         points = counted(repeat["compared"], "point")
+        shared = f"all {points}" if repeat["compared"] > 1 else "the one point that they share"
         outcome = {
             None: "have no point in common",
-            True: f"agree within their uncertainties at all {points}",
+            True: f"agree within their uncertainties at {shared}",
             False: f"DO NOT AGREE within their uncertainties at {repeat['disagreed']} of {points}",
         }[repeat["agree"]]
         runs = named(repeat["runs_compared"] or repeat["runs"])

@@ -41,7 +41,7 @@ def without_private(run: StoredRun) -> StoredRun:
     public["hints"] = public["findings"] = []
     public["bench"] = {**result["bench"], "name": censor.known(result["bench"]["name"])}
     if lot := result.get("lot"):  # named after its folder
-        public["lot"] = {**lot, "id": censor.text(lot["id"])}
+        public["lot"] = {**lot, "id": censor.known(lot["id"])}
     public["sessions"] = [_session(session, censor) for session in result["sessions"]]
     return StoredRun(run.folder, public, run.digest)
 
