@@ -63,19 +63,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from humbench.results.index.search import find_runs
+    from humbench.results.index.search import count_runs, find_runs
 
-    keys = (*_CONDITIONS, "simulated", "limit", "db")
-    found = find_runs(**{key: getattr(arguments, key) for key in keys})
+    asked = {key: getattr(arguments, key) for key in (*_CONDITIONS, "simulated", "db")}
+    is_cut = arguments.limit is None and not (arguments.json or arguments.csv)
+    found = find_runs(**asked, limit=_TABLE_ROWS if is_cut else arguments.limit)
     if arguments.json:
-        print(json.dumps(found))
+        print(json.dumps(found, check_circular=False))
     elif arguments.csv:
         _print_csv(found)
     else:
         from humbench.cli.console.found import show_found
         from humbench.cli.console.terminal import make_console
 
-        show_found(make_console(), found, arguments.limit or _TABLE_ROWS)
+        may_be_more = len(found) == (arguments.limit or _TABLE_ROWS)
+        show_found(make_console(), found, count_runs(**asked) if may_be_more else len(found))
     return Exit.OK
 
 

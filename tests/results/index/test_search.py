@@ -90,5 +90,7 @@ def test_a_table_csv_and_json(capsys):
     assert max(map(len, out.splitlines())) <= 80
     assert out.count("simulated") == 1
     assert all(run["folder"] in out for run in listed)
+    main(["find", "--limit", "2"])
+    assert f"The latest 2 of {len(listed)} runs" in capsys.readouterr().out
     assert main(["find", "--serial", "Z", "--json"]) == 0
     assert capsys.readouterr().out == "[]\n"

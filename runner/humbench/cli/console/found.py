@@ -15,11 +15,10 @@ from humbench.words import counted
 _TITLES = ("Started (UTC)", "Model", "Serial", "Bench", "Margin (dB)", "Verdict", "Note", "Folder")
 
 
-def show_found(console: Console, found: Sequence[Found], most: int) -> None:
-    if not found:
+def show_found(console: Console, shown: Sequence[Found], total: int) -> None:
+    if not shown:
         console.print("No run matches. Names must match whole; only a serial may differ in case.")
         return
-    shown = found[:most]
     rows = [
         [
             f"{run['started'][:10]} {run['started'][11:16]}",
@@ -37,8 +36,8 @@ def show_found(console: Console, found: Sequence[Found], most: int) -> None:
     # What every run shares is said once, which leaves room for the folders.
     shared = [title for title in ("Model", "Bench", "Note") if len(set(columns[title])) == 1]
     _show_columns(console, {title: columns[title] for title in _TITLES if title not in shared})
-    count = counted(len(found), "run")
-    if len(shown) < len(found):
+    count = counted(total, "run")
+    if len(shown) < total:
         count = f"The latest {len(shown):,} of {count} (--csv and --json give them all)"
     facts = [f"{title}: {columns[title][0]}." for title in shared if columns[title][0]]
     console.print(plain(printable(" ".join([f"\n{count}.", *facts]))))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from typing import TypedDict
+from typing import TypedDict, Unpack
 
 import sqlalchemy as sa
 
@@ -42,39 +42,27 @@ class Model(TypedDict):
 COLUMNS = tuple(Found.__annotations__)
 
 
+class Conditions(TypedDict, total=False):
+    serial: str | None
+    model: str | None
+    verdict: str | None
+    bench: str | None
+    instrument: str | None
+    lot: str | None
+    run_id: str | None
+    since: Moment
+    until: Moment
+    simulated: bool | None
+
+
 @collector_paused()
 def find_runs(
-    *,
-    serial: str | None = None,
-    model: str | None = None,
-    verdict: str | None = None,
-    bench: str | None = None,
-    instrument: str | None = None,
-    lot: str | None = None,
-    run_id: str | None = None,
-    since: Moment = None,
-    until: Moment = None,
-    simulated: bool | None = None,
-    limit: int | None = None,
-    offset: int = 0,
-    db: Address = None,
+    *, limit: int | None = None, offset: int = 0, db: Address = None, **given: Unpack[Conditions]
 ) -> list[Found]:
     """The runs that meet every condition given, the latest first."""
-    if verdict is not None and (verdict := verdict.lower()) not in VERDICTS:
-        raise BadInput(f"the verdict {verdict!r} is not one of {', '.join(VERDICTS)}")
     if not all(0 <= count < 2**31 for count in (limit or 0, offset)):
         raise BadInput("the number of runs to list or skip must be from 0 to 2,000,000,000")
-    names = {"model": model, "verdict": verdict, "bench": bench, "lot": lot}
-    query = sa.select(*(runs.c[key] for key in COLUMNS))
-    query = query.where(*named(**names, run_id=run_id), *during(since, until))
-    if serial is not None:
-        query = query.where(runs.c.folded_serial == folded_serial(serial))
-    if simulated is not None:
-        query = query.where(runs.c.simulated == simulated)
-    if instrument is not None:
-        matching = instruments.c.words.contains(folded(instrument), autoescape=True)
-        used = uses.c.instrument.in_(sa.select(instruments.c.id).where(matching))
-        query = query.where(runs.c.id.in_(sa.select(uses.c.run).where(used)))
+    query = sa.select(*(runs.c[key] for key in COLUMNS)).where(*_meeting(**given))
     query = query.order_by(runs.c.started.desc(), runs.c.run_id).limit(limit).offset(offset)
     with Database(db) as database, database.reading() as connection:
         rows = bare_rows(connection, query)
@@ -96,6 +84,34 @@ def find_runs(
         }
         for row in rows
     ]
+
+
+def count_runs(*, db: Address = None, **given: Unpack[Conditions]) -> int:
+    query = sa.select(sa.func.count()).select_from(runs).where(*_meeting(**given))
+    with Database(db) as database, database.reading() as connection:
+        return connection.scalar(query) or 0
+
+
+def _meeting(
+    serial: str | None = None,
+    verdict: str | None = None,
+    instrument: str | None = None,
+    since: Moment = None,
+    until: Moment = None,
+    simulated: bool | None = None,
+    **names: str | None,
+) -> Iterator[sa.ColumnElement[bool]]:
+    if verdict is not None and (verdict := verdict.lower()) not in VERDICTS:
+        raise BadInput(f"the verdict {verdict!r} is not one of {', '.join(VERDICTS)}")
+    yield from (*named(verdict=verdict, **names), *during(since, until))
+    if serial is not None:
+        yield runs.c.folded_serial == folded_serial(serial)
+    if simulated is not None:
+        yield runs.c.simulated == simulated
+    if instrument is not None:
+        matching = instruments.c.words.contains(folded(instrument), autoescape=True)
+        used = uses.c.instrument.in_(sa.select(instruments.c.id).where(matching))
+        yield runs.c.id.in_(sa.select(uses.c.run).where(used))
 
 
 def list_models(db: Address = None) -> list[Model]:
