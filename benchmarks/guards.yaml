@@ -3,72 +3,72 @@
 
 # Power
 over-current trip:
-  - bench/trips.py
+  - bench/power/trips.py
   - 'amps <= most_a * _CURRENT_MARGIN'
   - 'True'
   - bench/test_supervisor.py::test_each_trip_within_a_second
 under-current trip:
-  - bench/trips.py
+  - bench/power/trips.py
   - 'amps >= least_a'
   - 'True'
   - bench/test_supervisor.py::test_each_trip_within_a_second
 over-voltage trip:
-  - bench/trips.py
+  - bench/power/trips.py
   - 'volts <= most_v * _VOLTAGE_MARGIN'
   - 'True'
   - bench/test_supervisor.py::test_each_trip_within_a_second
 under-voltage trip:
-  - bench/trips.py
+  - bench/power/trips.py
   - 'volts >= least_v'
   - 'True'
   - bench/test_supervisor.py::test_each_trip_within_a_second
 over-temperature trip:
-  - bench/trips.py
+  - bench/power/trips.py
   - 'celsius <= most_c + _OVERSHOOT_C'
   - 'True'
   - procedure/test_stops.py::test_it_trips_during_a_soak
 watch during prompts:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'if self._is_real or time.monotonic()'
   - 'if not guard.with_a_person and time.monotonic()'
   - cli/test_held_up.py::test_the_watch_goes_on_while_a_prompt_waits
 watch on its own thread:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'self.trip(error)'
   - 'return'
   - bench/test_supervisor.py::test_the_watch_goes_on_while_the_run_is_held_up
 watch on a run that hangs:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'silent_s > self._watchdog_s'
   - 'False'
   - bench/test_supervisor.py::test_a_run_that_hangs_loses_its_power
 watch on a supply that should be off:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'elif instruments[role].output_is_on():'
   - 'elif False:'
   - bench/test_supervisor.py::test_a_supply_that_comes_on_during_a_recabling
 watch before a manual supply is asked for:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'trips.require_not_too_high(self._plan.dut, highest, instruments[role].read())'
   - 'pass'
   - bench/test_supervisor.py::test_a_manual_supply_that_is_switched_on_early_is_watched
 supply off before any prompt:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'sorted(OUTPUTS, key=instruments.is_manual)'
   - 'OUTPUTS'
   - bench/test_supervisor.py::test_the_supply_is_off_before_a_person_is_asked_to_switch_off_the_load
 read-back of off:
-  - bench/safe_state.py
+  - bench/power/safe_state.py
   - 'if instrument.output_is_on():'
   - 'if False:'
   - bench/test_supervisor.py::test_a_supply_that_stays_on_is_never_called_off
 read-back of a manual supply:
-  - bench/supervisor.py
+  - bench/power/supervisor.py
   - 'self._require_dead()'
   - 'pass'
   - bench/test_supervisor.py::test_a_manual_supply_that_is_only_said_to_be_off
 ten seconds of trying:
-  - bench/safe_state.py
+  - bench/power/safe_state.py
   - 'spent_s >= _PERSISTS_S and '
   - ''
   - bench/test_supervisor.py::test_an_abort_keeps_trying_the_supply_for_ten_seconds
@@ -147,7 +147,7 @@ serial in the prompt:
 
 # Current and temperature
 re-trimming:
-  - bench/power.py
+  - bench/power/current.py
   - 'self._trim(self.held_a)'
   - 'pass'
   - procedure/test_conditions.py::test_a_load_that_has_drifted_is_trimmed_before_the_point
@@ -244,7 +244,7 @@ pickup at the closing check:
   - '("closing", point, False)'
   - procedure/test_checks.py::test_pickup_that_begins_after_the_opening_check
 other line in a trace:
-  - analysis/averaging_loss.py
+  - analysis/hum/averaging_loss.py
   - 'return found_v or None'
   - 'return None'
   - procedure/test_checks.py::test_a_50_hz_plan_on_a_60_hz_line[fast]
@@ -254,12 +254,12 @@ other line in a spectrum:
   - 'if False and'
   - procedure/test_checks.py::test_a_50_hz_plan_on_a_60_hz_line[sidebands]
 hum lost in an average:
-  - analysis/averaging_loss.py
+  - analysis/hum/averaging_loss.py
   - 'least_v > _LEAST_RATIO * after.harmonic_v'
   - 'False'
   - procedure/test_checks.py::test_the_supply_slips_against_the_mains[delta]
 hum at a stray frequency:
-  - analysis/stray_line.py
+  - analysis/hum/stray_line.py
   - 'figures.most_db, figures.disturbance = max(decibels(whole), known_db), stray'
   - 'figures.disturbance = stray'
   - procedure/test_checks.py::test_the_supply_runs_at_neither_line_frequency

@@ -18,7 +18,7 @@ from humbench.plan.files import FilePath
 from humbench.plugins import installed_plugins
 from humbench.procedure.lot.conduct import LotOutcome, run_lot
 from humbench.procedure.session import Outcome, resume_run, start_run
-from humbench.procedure.switch_off import switch_off
+from humbench.procedure.upkeep.switch_off import switch_off
 from humbench.report.compare.comparison import compare_runs as compare
 from humbench.report.formats import write_report as report
 from humbench.results.index.folders import Folders

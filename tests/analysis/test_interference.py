@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from humbench.analysis.disturbance import find_disturbance
-from humbench.analysis.harmonics import estimate_harmonics
-from humbench.analysis.waveform import measure_hum
+from humbench.analysis.hum.disturbance import find_disturbance
+from humbench.analysis.hum.harmonics import estimate_harmonics
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.methods import one_db_delta
 from humbench.plan.model import Bench, Filter
 from humbench.sdk import Measurement, Setup

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from humbench.analysis.recovery import is_steady, without_recovery
+from humbench.analysis.hum.recovery import is_steady, without_recovery
 from humbench.sdk import Trace
 
 INTERVAL_S = 50e-6

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from humbench.analysis.averaging_loss import lost_hum_v
-from humbench.analysis.disturbance import find_disturbance
+from humbench.analysis.hum.averaging_loss import lost_hum_v
+from humbench.analysis.hum.disturbance import find_disturbance
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.analysis.signals import response
 from humbench.analysis.tone import measure_tone
-from humbench.analysis.waveform import measure_hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
 from support.waveforms import SHAPES, harmonics, in_db, trace

@@ -4,7 +4,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from humbench.bench.hum_source import HumSource
+from humbench.bench.rf.hum_source import HumSource
 from humbench.sdk import Trace
 
 AT_S = np.arange(1000) * 1e-4

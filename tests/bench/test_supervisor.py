@@ -6,8 +6,9 @@ import socket
 import pytest
 
 from humbench import api
-from humbench.bench import opening, supervisor
+from humbench.bench import opening
 from humbench.bench.host import kept_awake
+from humbench.bench.power import supervisor
 from humbench.sdk import RealClock
 from support.mishaps import (
     QUICK,

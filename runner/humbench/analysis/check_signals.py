@@ -7,8 +7,8 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import REFERENCE_TONE_HZ, other_line_hz
-from humbench.analysis.line_fit import harmonic_numbers
-from humbench.analysis.waveform import measure_hum
+from humbench.analysis.hum.line_fit import harmonic_numbers
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
 

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from humbench.analysis import formulas, signals
-from humbench.analysis.averaging_loss import lost_hum_v, other_line_v
 from humbench.analysis.chain.response import filter_of
-from humbench.analysis.disturbance import find_disturbance
 from humbench.analysis.formulas import decibels
+from humbench.analysis.hum.averaging_loss import lost_hum_v, other_line_v
+from humbench.analysis.hum.disturbance import find_disturbance
+from humbench.analysis.hum.waveform import Hum, measure_hum
 from humbench.analysis.sidebands import sideband
-from humbench.analysis.waveform import Hum, measure_hum
 from humbench.plan.model import Bench
 from humbench.sdk import Figures, Measurement, Setup
 from humbench.sdk.methods import Readings

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.hum.line_fit import LINE_TOLERANCE
 from humbench.analysis.signals import Reals
 from humbench.sdk import Spectrum
 

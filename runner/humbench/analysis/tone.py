@@ -6,8 +6,8 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
-from humbench.analysis.line_fit import harmonic_numbers
-from humbench.analysis.waveform import Hum
+from humbench.analysis.hum.line_fit import harmonic_numbers
+from humbench.analysis.hum.waveform import Hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from humbench.analysis import formulas
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.analysis.tone import measure_tone, tone_gain
 from humbench.analysis.uncertainty import ASSUMED
-from humbench.analysis.waveform import measure_hum
 from humbench.plan.model import Bench
 from humbench.sdk import Measurement
 

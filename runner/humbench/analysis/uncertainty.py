@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from humbench.analysis.formulas import decibels, ratio_of, step_fraction
+from humbench.analysis.hum.waveform import Hum
 from humbench.analysis.tone import tone_gain
-from humbench.analysis.waveform import Hum
 from humbench.plan.model import Bench, Filter
 from humbench.sdk import Budget
 from humbench.sdk.chain import Response

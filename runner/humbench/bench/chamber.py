@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from humbench.bench.instruments import Instruments
+from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Final
-from humbench.bench.supervisor import Supervisor
 from humbench.bench.waits import Wait
 from humbench.plan.model import Plan
 

@@ -5,15 +5,15 @@ from dataclasses import asdict
 from typing import TypeVar, cast
 
 from humbench.bench.chamber import ChamberControl
-from humbench.bench.hum_source import HumSource
-from humbench.bench.iq_source import IqSource
 from humbench.bench.opening import OpenBench
-from humbench.bench.power import Power
+from humbench.bench.power.current import Power
+from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Final, Retrier
-from humbench.bench.rf import Rf
-from humbench.bench.supervisor import Supervisor
+from humbench.bench.rf.hum_source import HumSource
+from humbench.bench.rf.iq_source import IqSource
+from humbench.bench.rf.levels import Rf
+from humbench.bench.rf.windows import input_dbmv
 from humbench.bench.waits import Wait
-from humbench.bench.windows import input_dbmv
 from humbench.plan.model import Plan
 from humbench.sdk import BenchFault, Doubtful, Measurement
 from humbench.sdk.methods import Readings

@@ -9,9 +9,9 @@ from humbench.bench.host import kept_awake
 from humbench.bench.instruments import Instruments
 from humbench.bench.locks import Locks
 from humbench.bench.logbook import Logbook
-from humbench.bench.off_requests import OffRequests
+from humbench.bench.power.off_requests import OffRequests
+from humbench.bench.power.safe_state import ORDER, Securing
 from humbench.bench.prompts import Prompter, stopped_by_the_operator
-from humbench.bench.safe_state import ORDER, Securing
 from humbench.bench.signals import StopGuard, Stopped
 from humbench.bench.virtual import start_virtual_bench
 from humbench.errors import Exit

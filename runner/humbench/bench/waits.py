@@ -3,7 +3,7 @@
 import math
 
 from humbench.bench.logbook import Logbook
-from humbench.bench.supervisor import INTERVAL_S, Supervisor
+from humbench.bench.power.supervisor import INTERVAL_S, Supervisor
 from humbench.sdk import Clock
 
 _STEP_S = 1.0

@@ -14,7 +14,7 @@ from humbench.cli.attend import at_the_bench, frontend
 from humbench.errors import Exit
 
 if TYPE_CHECKING:
-    from humbench.procedure.instrument_check import Finding
+    from humbench.procedure.upkeep.instrument_check import Finding
 
 EXAMPLES = ["humbench check bench.yaml", "humbench check bench.yaml --save check.json"]
 _DUE_SOON_DAYS = 30
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.plan.files import read_bench
     from humbench.plugins import installed_plugins
-    from humbench.procedure.instrument_check import check_instruments
+    from humbench.procedure.upkeep.instrument_check import check_instruments
     from humbench.report.output import replacing, require_writable
     from humbench.sdk import SIMULATED_MARK
     from humbench.sdk.conformance.recording import to_json

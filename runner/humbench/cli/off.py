@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     from humbench.cli.console.attendant import Attendant
     from humbench.plan.files import read_bench
-    from humbench.procedure.switch_off import switch_off
+    from humbench.procedure.upkeep.switch_off import switch_off
 
     # Drivers' names go unchecked: a missing one must not keep the others from switching off.
     bench = read_bench(arguments.bench)

@@ -7,10 +7,10 @@ from typing import Any
 from humbench.bench.instruments import MANUAL, Instruments, one_after_another
 from humbench.bench.live import LiveBench
 from humbench.bench.opening import OpenBench
+from humbench.bench.power.safe_state import ORDER, make_safe
+from humbench.bench.power.supervisor import ROLES
 from humbench.bench.retry import Final
-from humbench.bench.safe_state import ORDER, make_safe
-from humbench.bench.supervisor import ROLES
-from humbench.bench.windows import generator_dbm
+from humbench.bench.rf.windows import generator_dbm
 from humbench.parsing.units import format_quantity
 from humbench.plan.coverage import warnings_of
 from humbench.plan.files import today

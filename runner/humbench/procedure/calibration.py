@@ -7,19 +7,19 @@ from functools import partial
 from humbench.analysis.formulas import CALIBRATION_STEP_V, REFERENCE_DEPTH, decibels, step_fraction
 from humbench.analysis.judging import Floor
 from humbench.analysis.tone_check import check_tone
-from humbench.bench import spectrum
 from humbench.bench.live import RF_ROLES, LiveBench
 from humbench.bench.retry import Final
+from humbench.bench.rf import spectrum
 from humbench.methods import one_db_delta
 from humbench.plan.model import Plan, Point, SignalPath
 from humbench.plan.needs import methods_using
 from humbench.plan.timing import HUM_WINDOW_S, floor_place, method_seconds
 from humbench.procedure.checks import Checker, Fixture, Tones
-from humbench.procedure.diagnosis import floor_fault, tone_fault
+from humbench.procedure.detector.diagnosis import floor_fault, tone_fault
+from humbench.procedure.detector.self_calibration import measure_chain, wait_for_the_preamplifier
 from humbench.procedure.fixtures import Fixtures, middle_frequency
 from humbench.procedure.measuring import OTHER_FREQUENCY_DB, Detector, Meter, evaluated
 from humbench.procedure.progress import Progress
-from humbench.procedure.self_calibration import measure_chain, wait_for_the_preamplifier
 from humbench.procedure.steering import in_turn
 from humbench.results.format2 import evaluate
 from humbench.results.format2.evaluate import Basis

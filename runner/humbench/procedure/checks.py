@@ -13,7 +13,7 @@ from humbench.analysis.check_signals import CHECK_WINDOW_S, tone_rates_hz
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
 from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S
-from humbench.procedure.diagnosis import NO_TONE
+from humbench.procedure.detector.diagnosis import NO_TONE
 from humbench.procedure.measuring import Detector, evaluated
 from humbench.results.format2.evaluate import evaluate_check
 from humbench.results.format2.records import CheckResult

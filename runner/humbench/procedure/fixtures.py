@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from humbench.analysis.formulas import DBMV_ABOVE_DBM
-from humbench.bench import spectrum
 from humbench.bench.live import LiveBench
-from humbench.bench.windows import (
+from humbench.bench.rf import spectrum
+from humbench.bench.rf.windows import (
     Window,
     ceiling_dbm,
     close_window,

@@ -9,20 +9,20 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from humbench.analysis.averaging_loss import lost_hum_v
 from humbench.analysis.chain.curve import step_v as curve_step_v
 from humbench.analysis.figures import exceeds_its_average
 from humbench.analysis.formulas import REFERENCE_TONE_HZ
+from humbench.analysis.hum.averaging_loss import lost_hum_v
 from humbench.analysis.signals import cycle_samples
 from humbench.analysis.tone_check import check_tone
-from humbench.bench import spectrum
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Implausible, Tripped
+from humbench.bench.rf import spectrum
 from humbench.plan.model import Point
 from humbench.plan.points import limit_for
 from humbench.plan.timing import HUM_WINDOW_S, look_cycles
-from humbench.procedure.carried_steps import ALIKE_DB, CarriedSteps, Likeness
-from humbench.procedure.diagnosis import tone_fault
+from humbench.procedure.detector.carried_steps import ALIKE_DB, CarriedSteps, Likeness
+from humbench.procedure.detector.diagnosis import tone_fault
 from humbench.procedure.second_reading import confirm_a_pass
 from humbench.record.traces import as_stored
 from humbench.results.format2.adaptive import steadied

@@ -14,7 +14,7 @@ from humbench.bench.live import LiveBench
 from humbench.bench.locks import Locks
 from humbench.bench.logbook import Logbook
 from humbench.bench.opening import Frontend, OpenBench, open_bench
-from humbench.bench.safe_state import make_safe
+from humbench.bench.power.safe_state import make_safe
 from humbench.bench.signals import Stopped
 from humbench.errors import VERDICT_EXITS, BadInput, Exit
 from humbench.plan.files import read_both

@@ -15,7 +15,7 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import decibels
-from humbench.analysis.line_fit import harmonic_numbers
+from humbench.analysis.hum.line_fit import harmonic_numbers
 from humbench.analysis.signals import MeasuredFilter, Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace

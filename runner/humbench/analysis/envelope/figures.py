@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from humbench.analysis import signals
-from humbench.analysis.disturbance import Disturbance
 from humbench.analysis.envelope.line import Fit, band_near, fit_at, fit_near, fit_record, split
 from humbench.analysis.formulas import (
     HIGHEST_HARMONIC_HZ,
@@ -15,7 +14,8 @@ from humbench.analysis.formulas import (
     other_line_hz,
     ratio_of,
 )
-from humbench.analysis.harmonics import Estimate, estimate_harmonics
+from humbench.analysis.hum.disturbance import Disturbance
+from humbench.analysis.hum.harmonics import Estimate, estimate_harmonics
 from humbench.sdk import Budget, Figures, Measurement, Setup, Trace
 
 ASSUMED_LINEARITY_DB = 0.2  # half-width, where the bench file gives none

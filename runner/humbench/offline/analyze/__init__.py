@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from humbench.analysis import formulas
-from humbench.analysis.waveform import Hum, measure_hum
+from humbench.analysis.hum.waveform import Hum, measure_hum
 from humbench.errors import BadInput
 from humbench.methods import differential_voltage, one_db_delta
 from humbench.offline.analyze import checks

@@ -6,7 +6,7 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.waveform import Hum, measure_hum
+from humbench.analysis.hum.waveform import Hum, measure_hum
 from humbench.errors import BadInput
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Filter

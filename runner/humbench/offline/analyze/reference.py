@@ -6,9 +6,9 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import REFERENCE_TONE_HZ, decibels
-from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.hum.line_fit import LINE_TOLERANCE
+from humbench.analysis.hum.waveform import Hum, measure_hum
 from humbench.analysis.tone import measure_tone
-from humbench.analysis.waveform import Hum, measure_hum
 from humbench.errors import BadInput
 from humbench.plan.model import Filter
 from humbench.sdk import Trace

@@ -7,9 +7,9 @@ from functools import partial
 from humbench.analysis.formulas import REFERENCE_DEPTH, decibels
 from humbench.analysis.judging import Floor
 from humbench.analysis.tone_check import TOLERANCE_DB
-from humbench.bench.analyzer_levels import AnalyzerLevels
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
+from humbench.bench.rf.analyzer_levels import AnalyzerLevels
 from humbench.methods import envelope
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Plan, Point, SignalPath

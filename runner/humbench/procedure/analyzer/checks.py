@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from humbench.analysis.check_signals import CHECK_WINDOW_S
-from humbench.bench.analyzer_levels import AnalyzerLevels
 from humbench.bench.live import LiveBench
+from humbench.bench.rf.analyzer_levels import AnalyzerLevels
 from humbench.procedure.checks import BaseChecker, Checker, CheckFailed, Tones
 from humbench.procedure.measuring import Detector, evaluated
 from humbench.results.format2 import analyzer

@@ -2,9 +2,9 @@
 
 from typing import Literal, NoReturn
 
-from humbench.bench.analyzer_levels import AnalyzerLevels
 from humbench.bench.live import LiveBench
 from humbench.bench.retry import Final
+from humbench.bench.rf.analyzer_levels import AnalyzerLevels
 from humbench.procedure.measuring import BaseMeter
 from humbench.sdk import Measurement
 

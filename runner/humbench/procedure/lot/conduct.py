@@ -11,8 +11,8 @@ from humbench.bench.by_hand.requests import Corrected
 from humbench.bench.live import LiveBench
 from humbench.bench.locks import Locks
 from humbench.bench.opening import OpenBench, open_bench
+from humbench.bench.power.safe_state import make_safe
 from humbench.bench.retry import Tripped
-from humbench.bench.safe_state import make_safe
 from humbench.errors import VERDICT_EXITS, BadInput, Exit
 from humbench.plan.files import read_both
 from humbench.plan.model import Plan

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from humbench.analysis.hum.waveform import Hum
 from humbench.analysis.signals import Reals
-from humbench.analysis.waveform import Hum
 from humbench.errors import BadInput
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import printable, shortened

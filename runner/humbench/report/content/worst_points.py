@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from humbench.analysis.recovery import without_recovery
-from humbench.analysis.waveform import measure_hum
+from humbench.analysis.hum.recovery import without_recovery
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.record.traces import load_measurement
 from humbench.report.charts.plots import PointPlot, TracePlot
 from humbench.report.content.document import Block, Facts, Figure, Heading, Words

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from humbench.analysis.formulas import ratio_of
-from humbench.analysis.recovery import is_steady, without_recovery
+from humbench.analysis.hum.recovery import is_steady, without_recovery
 from humbench.analysis.stopping import Reach, reach
 from humbench.analysis.verdicts import NEAR_FLOOR_DB
 from humbench.plan.model import Plan

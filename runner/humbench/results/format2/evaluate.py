@@ -14,8 +14,8 @@ from humbench.analysis.check_signals import (
     tone_rates_hz,
 )
 from humbench.analysis.formulas import REFERENCE_DEPTH, db_to_percent, decibels, step_fraction
+from humbench.analysis.hum.stray_line import allow_for_a_stray_line
 from humbench.analysis.judging import Floor, judge_point
-from humbench.analysis.stray_line import allow_for_a_stray_line
 from humbench.analysis.tone import tone_gain
 from humbench.analysis.tone_check import check_tone
 from humbench.analysis.uncertainty import floor_uncertainty_db, with_biases

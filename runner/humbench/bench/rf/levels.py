@@ -10,9 +10,9 @@ from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ, decib
 from humbench.bench.by_hand.plausible import Drive
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
-from humbench.bench.safe_state import switch_off
-from humbench.bench.supervisor import ROLES, Supervisor
-from humbench.bench.windows import Window
+from humbench.bench.power.safe_state import switch_off
+from humbench.bench.power.supervisor import ROLES, Supervisor
+from humbench.bench.rf.windows import Window
 from humbench.parsing.units import format_quantity
 from humbench.sdk import BenchFault
 

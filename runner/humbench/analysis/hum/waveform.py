@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from humbench.analysis import signals
-from humbench.analysis.cycles import fold, fold_few
-from humbench.analysis.harmonics import estimate_harmonics
-from humbench.analysis.line_fit import fit_line
-from humbench.analysis.noise import Noise
+from humbench.analysis.hum.cycles import fold, fold_few
+from humbench.analysis.hum.harmonics import estimate_harmonics
+from humbench.analysis.hum.line_fit import fit_line
+from humbench.analysis.hum.noise import Noise
 from humbench.analysis.signals import Phasors, Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace

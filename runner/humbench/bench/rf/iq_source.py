@@ -10,9 +10,9 @@ from humbench.analysis.envelope.demodulation import (
     find_carrier,
 )
 from humbench.bench.instruments import Instruments
+from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Final, Implausible
-from humbench.bench.rf import Rf
-from humbench.bench.supervisor import Supervisor
+from humbench.bench.rf.levels import Rf
 from humbench.sdk import IqAnalyzer, IqRecord, Measurement, Overload, Trace
 
 LOOK = (100e3, 0.01)  # bandwidth and length: the two instruments may be 25 ppm apart at 1.8 GHz

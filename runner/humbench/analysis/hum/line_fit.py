@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from humbench.analysis import noise, signals
-from humbench.analysis.bursts import burst_in_sweep
+from humbench.analysis import signals
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.harmonics import shrunk
-from humbench.analysis.noise import Noise
+from humbench.analysis.hum import noise
+from humbench.analysis.hum.bursts import burst_in_sweep
+from humbench.analysis.hum.harmonics import shrunk
+from humbench.analysis.hum.noise import Noise
 from humbench.analysis.signals import Phasors, Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace

@@ -8,10 +8,10 @@ from typing import Any, TypedDict
 
 from humbench.bench.instruments import MANUAL, Instruments
 from humbench.bench.opening import Frontend, open_bench
-from humbench.bench.safe_state import ORDER, make_safe
+from humbench.bench.power.safe_state import ORDER, make_safe
 from humbench.parsing.addresses import parse_address
 from humbench.plan.model import Bench
-from humbench.procedure.rehearsal import Rehearsal
+from humbench.procedure.upkeep.rehearsal import Rehearsal
 from humbench.sdk import Connection, Doubtful, InstrumentFault
 from humbench.sdk.conformance.anonymity import anonymous
 from humbench.sdk.conformance.recording import CallRecorder, Recording, cause_of

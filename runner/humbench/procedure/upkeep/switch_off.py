@@ -3,9 +3,9 @@
 import time
 
 from humbench.bench.frontend import Frontend
-from humbench.bench.off_requests import asking_to_stop
 from humbench.bench.opening import open_bench
-from humbench.bench.safe_state import ORDER, make_safe
+from humbench.bench.power.off_requests import asking_to_stop
+from humbench.bench.power.safe_state import ORDER, make_safe
 from humbench.plan.model import Bench
 from humbench.sdk import BenchFault
 

@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from humbench.bench import trips
 from humbench.bench.instruments import Instruments
 from humbench.bench.logbook import Logbook
+from humbench.bench.power import trips
+from humbench.bench.power.safe_state import Securing, switch_off
+from humbench.bench.power.trips import Expected
 from humbench.bench.retry import Final, Retrier, Tripped
-from humbench.bench.safe_state import Securing, switch_off
 from humbench.bench.signals import Stopped
-from humbench.bench.trips import Expected
 from humbench.plan.model import Plan
 from humbench.record.journal import utc_now
 from humbench.sdk import Doubtful, InstrumentFault, PowerReading, Watchdog

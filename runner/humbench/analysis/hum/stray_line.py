@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from humbench.analysis.formulas import decibels, ratio_of, sideband_bounds_db
-from humbench.analysis.line_fit import LINE_TOLERANCE
+from humbench.analysis.hum.line_fit import LINE_TOLERANCE
 from humbench.analysis.sidebands import carrier, sideband
 from humbench.sdk import Figures, Spectrum
 

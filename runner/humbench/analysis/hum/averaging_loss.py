@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from humbench.analysis.formulas import other_line_hz
+from humbench.analysis.hum.waveform import measure_hum
 from humbench.analysis.signals import cycle_samples
-from humbench.analysis.waveform import measure_hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
 

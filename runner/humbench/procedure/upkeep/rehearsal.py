@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from humbench.analysis.formulas import REFERENCE_DEPTH, REFERENCE_TONE_HZ
-from humbench.bench.iq_source import BANDWIDTH_HZ, HIGHEST_REFERENCE_DBM, LOOK
+from humbench.bench.rf.iq_source import BANDWIDTH_HZ, HIGHEST_REFERENCE_DBM, LOOK
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import Bench
 from humbench.plan.timing import HUM_WINDOW_S, TONE_WINDOW_S

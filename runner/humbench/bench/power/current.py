@@ -3,8 +3,8 @@
 import math
 
 from humbench.bench.instruments import Instruments
+from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Final
-from humbench.bench.supervisor import Supervisor
 from humbench.plan.model import Plan
 
 SETTLE_S = 0.5  # for the source to ramp and the analyzer to update

@@ -6,7 +6,7 @@ import numpy as np
 
 from humbench.analysis import signals
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.waveform import Hum
+from humbench.analysis.hum.waveform import Hum
 from humbench.plan.model import Filter
 from humbench.sdk import Trace
 

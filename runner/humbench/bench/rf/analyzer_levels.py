@@ -2,7 +2,7 @@
 
 from humbench.analysis.formulas import DBMV_ABOVE_DBM
 from humbench.bench.live import LiveBench
-from humbench.bench.windows import Window, ceiling_dbm, generator_dbm, input_dbmv
+from humbench.bench.rf.windows import Window, ceiling_dbm, generator_dbm, input_dbmv
 from humbench.parsing.units import format_quantity
 from humbench.plan.model import SignalPath
 from humbench.sdk import BenchFault, Measurement, Prompt

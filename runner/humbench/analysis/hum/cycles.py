@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from humbench.analysis import noise, signals
-from humbench.analysis.bursts import struck_cycles
+from humbench.analysis import signals
 from humbench.analysis.formulas import HIGHEST_HARMONIC_HZ
-from humbench.analysis.line_fit import (
+from humbench.analysis.hum import noise
+from humbench.analysis.hum.bursts import struck_cycles
+from humbench.analysis.hum.line_fit import (
     LINE_TOLERANCE,
     LineFit,
     all_harmonic_numbers,
@@ -16,7 +17,7 @@ from humbench.analysis.line_fit import (
     fit_line,
     harmonic_numbers,
 )
-from humbench.analysis.noise import Noise
+from humbench.analysis.hum.noise import Noise
 from humbench.analysis.signals import Reals
 from humbench.plan.model import Filter
 from humbench.sdk import Trace

@@ -7,12 +7,12 @@ from typing import Literal, cast
 
 import numpy as np
 
-from humbench.analysis.line_fit import LINE_TOLERANCE
-from humbench.analysis.recovery import is_steady, without_recovery
+from humbench.analysis.hum.line_fit import LINE_TOLERANCE
+from humbench.analysis.hum.recovery import is_steady, without_recovery
 from humbench.analysis.signals import SCREEN_RATE_HZ, cycle_samples, thinned
 from humbench.bench.instruments import Instruments
+from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Implausible
-from humbench.bench.supervisor import Supervisor
 from humbench.plan.model import Plan, Point
 from humbench.plan.timing import (
     FEWEST_CYCLES,

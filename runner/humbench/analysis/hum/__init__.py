@@ -1,0 +1,1 @@
+"""From a record of the detector to the hum in it."""

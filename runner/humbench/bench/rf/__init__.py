@@ -1,0 +1,1 @@
+"""The RF side: the levels, and the instruments that receive the hum."""

@@ -1,0 +1,1 @@
+"""What only a chain with an AM detector needs."""

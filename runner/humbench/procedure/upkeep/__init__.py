@@ -1,0 +1,1 @@
+"""Work on a bench with no plan: checking it, and switching it off."""
