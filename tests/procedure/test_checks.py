@@ -25,6 +25,7 @@ from support.mishaps import (
     striking,
     verdicts,
 )
+from support.people import steps_of
 from support.rig import Rig, measure, supply_at
 
 BY_DETECTOR = [way for way in WAYS if way not in ("sidebands", "envelope")]
@@ -90,10 +91,13 @@ def test_a_decimal_slips_in_any_reading_of_a_point(way):
     plan = QUICK | TIGHT | WAYS[way][0]
     with Rig(BAD_DUT, ALL_BY_HAND) as rig:
         events = rig.run(**plan).events
-    point = itertools.takewhile(
-        lambda it: not is_point(it), itertools.dropwhile(lambda it: not is_opening(it), events)
-    )
-    asked = [event["id"] for event in point if event.get("quantity") == "peak_to_peak"]
+
+    def steps_before(is_end):
+        before = itertools.takewhile(lambda it: not is_end(it), events)
+        return [step for it in before if it["event"] == "prompt" for step in steps_of(it)]
+
+    steps = list(enumerate(steps_before(is_point), start=1))[len(steps_before(is_opening)) :]
+    asked = [number for number, step in steps if step.get("quantity") == "peak_to_peak"]
     assert len(asked) >= 2
     for number, factor in zip(reversed(asked), (0.1, 10, 10), strict=False):
         slip = {"kind": "slipped_decimal", "exchange": number, "factor": factor}

@@ -34,10 +34,10 @@ def warned(comparison, words):
 
 
 def test_repeats_agree_within_the_root_sum_of_squares_of_their_uncertainties(made):
-    first, near, far = made(-68), made(-70), made(-71)
+    first, near, far = made(-68), made(-70.5), made(-71.5)
     expanded = [open_run(run).result["points"][0]["uncertainty_db"] for run in (first, near, far)]
-    assert max(expanded[:2]) < 2 < math.hypot(*expanded[:2])
-    assert math.hypot(*expanded[::2]) < 3 < sum(expanded[::2])
+    assert max(expanded[:2]) < 2.5 < math.hypot(*expanded[:2])
+    assert math.hypot(*expanded[::2]) < 3.5 < sum(expanded[::2])
 
     (repeat,) = compare_runs([first, near])["repeats"]
     assert (repeat["agree"], repeat["compared"]) == (True, 4)
@@ -45,7 +45,7 @@ def test_repeats_agree_within_the_root_sum_of_squares_of_their_uncertainties(mad
     (repeat,) = comparison["repeats"]
     assert (repeat["agree"], repeat["disagreed"], comparison["models"]) == (False, 4, [])
     assert repeat["points"][0]["runs"] == [1, 3]
-    assert repeat["points"][0]["difference_db"] == pytest.approx(-3, abs=0.002)
+    assert repeat["points"][0]["difference_db"] == pytest.approx(-3.5, abs=0.002)
 
 
 def test_units_give_yield_mean_spread_and_worst_case(made):

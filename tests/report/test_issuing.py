@@ -198,7 +198,7 @@ def test_hints_are_for_the_lab_alone(here):
         ("Held by Lee on LAB-PC.", "Held by [name] on [name]."),
         ("Cannot write '/home/kim/runs/a1': full", "Cannot write '[file]': full"),
         (r"C:\Users\Kim Ng\runs\a1 is full", "[file] is full"),
-        ("8.6: at 03:09:14 the oscilloscope gave 1.5 V/div for :SYST:ERR?", None),
+        ("8.6: at 03:09:14, 1.5 V/div for :SYST:ERR?", None),
     ],
 )
 def test_private_words_leave_every_kind_of_text(aborted, said, shown):

@@ -113,7 +113,7 @@ def test_a_reading_that_gives_no_figure_is_rejected_and_taken_again(typed):
         if event["event"] == "floor":
             measuring.append(True)
 
-    measuring, slips = [], [typed]
+    measuring, slips = [], [typed, typed]  # it is queried once, and then believed
     simulation = {"dut": {"hum": "-55 dB", "shape": "sine"}}
     with Rig(simulation, {"spectrum_analyzer": "manual"}, operator="person") as rig:
         plan = rig.write("plan.yaml", plan_text(method="sidebands"))
