@@ -7,6 +7,11 @@ over-current trip:
   - 'amps <= most_a * _CURRENT_MARGIN'
   - 'True'
   - bench/test_supervisor.py::test_each_trip_within_a_second
+watch while a driver waits on a virtual clock:
+  - bench/instruments.py
+  - 'role in SLOW_ROLES'
+  - 'False'
+  - bench/test_supervisor.py::test_a_virtual_bench_is_watched_while_a_driver_waits_for_its_sweeps
 under-current trip:
   - bench/power/trips.py
   - 'amps >= least_a'
@@ -258,6 +263,11 @@ hum lost in an average:
   - 'least_v > _LEAST_RATIO * after.harmonic_v'
   - 'False'
   - procedure/test_checks.py::test_the_supply_slips_against_the_mains[delta]
+hand-read sweep over the limit:
+  - analysis/judging.py
+  - 'seen_db = least_on_a_screen_db(figures)'
+  - 'seen_db = None'
+  - procedure/test_checks.py::test_a_hand_read_sweep_that_is_over_the_limit_without_its_noise
 hum at a stray frequency:
   - analysis/hum/stray_line.py
   - 'figures.most_db, figures.disturbance = max(decibels(whole), known_db), stray'

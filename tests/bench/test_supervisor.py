@@ -1,12 +1,14 @@
 """Power is watched whenever it may be on, and what is switched off is read back."""
 
 import ctypes
+import math
 import socket
+from unittest import mock
 
 import pytest
 
 from humbench import api
-from humbench.bench import opening
+from humbench.bench import opening, waits
 from humbench.bench.host import kept_awake
 from humbench.bench.power import supervisor
 from humbench.sdk import RealClock
@@ -208,3 +210,11 @@ def test_windows_stays_awake_and_makes_safe_as_its_console_closes(monkeypatch):
         ran = rig.run(once(is_floor, close_the_window), **FAST)
     assert (left_on, ran.reason) == ([[]], "The console's window was closed.")
     assert (kernel.states, kernel.handlers) == ([0x80000001, 0x80000000], [])
+
+
+@mock.patch.object(waits, "_VIRTUAL_AFTER_S", math.inf)
+def test_a_virtual_bench_is_watched_while_a_driver_waits_for_its_sweeps():
+    """This oscilloscope's sweeps are longer than those asked for, which only its driver knows."""
+    with Rig({}, {"oscilloscope": "tektronix-mso"}) as rig:
+        assert rig.run().exit_code == 0
+        assert rig.world.watch.longest_s < 1

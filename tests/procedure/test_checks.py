@@ -26,7 +26,7 @@ from support.mishaps import (
     verdicts,
 )
 from support.people import steps_of
-from support.rig import Rig, measure, supply_at
+from support.rig import BOTH, Rig, measure, supply_at
 
 BY_DETECTOR = [way for way in WAYS if way not in ("sidebands", "envelope")]
 
@@ -123,6 +123,23 @@ def test_a_wrong_digit_where_the_noise_could_hide_it(method, sweep, factor):
         limits = [{"max": "-65.5 dB"}]
         ran = rig.run(once(is_opening, lambda: is_due.append(True)), method=method, limits=limits)
     assert (is_due, verdicts(ran)) == ([], ["fail"])
+
+
+@pytest.mark.parametrize("method", BOTH)
+def test_a_hand_read_sweep_that_is_over_the_limit_without_its_noise(method):
+    """The average loses 3 dB, which two readings of a noisy screen could hide between them."""
+    with Rig({"dut": {"hum": "-56 dB", "shape": "ripple"}}, by_hand("oscilloscope")) as rig:
+        person, act, is_due = rig.lab._person, rig.lab._person.act, []
+
+        def lose_some(prompt):
+            reading = act(prompt)
+            is_its = is_due and person._screen[0] == "line" and person._averages > 1
+            return reading * 0.72 if reading and is_its else reading
+
+        person.act = lose_some
+        limits = [{"max": "-58.3 dB"}]
+        ran = rig.run(once(is_opening, lambda: is_due.append(True)), method=method, limits=limits)
+    assert (verdicts(ran), ran.points[0]["flags"]) == (["inconclusive"], ["averaging_loss"])
 
 
 @pytest.mark.parametrize("way", [way for way in WAYS if "manual" not in way])

@@ -107,6 +107,14 @@ def exceeds_its_average(readings: Readings, averaged_v: float) -> bool:
     return readings.get("unaveraged_v", 0.0) > explained_v
 
 
+def least_on_a_screen_db(figures: Figures) -> float | None:
+    """The hum in a person's unaveraged sweep, even if all of the noise added to it."""
+    readings = figures.readings
+    least_v = readings.get("unaveraged_v", 0.0) - readings.get("noise_v", 0.0)
+    averaged_v = readings.get("vpp_v") or readings.get("vhum_v")
+    return figures.hum_db + decibels(least_v / averaged_v) if least_v > 0 and averaged_v else None
+
+
 def add_screen_loss(figures: Figures, averaged_v: float) -> None:
     if exceeds_its_average(figures.readings, averaged_v):
         figures.flags.append("averaging_loss")

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from humbench.analysis.figures import least_on_a_screen_db
 from humbench.analysis.tone_check import TOLERANCE_DB, WARNING_DB
 from humbench.analysis.uncertainty import floor_uncertainty_db, with_biases
 from humbench.analysis.verdicts import NEAR_FLOOR_DB, Verdict, judge
 from humbench.plan.model import Plan
 from humbench.sdk.methods import COVERAGE_FACTOR, Budget, Figures
+
+_RESTLESS_DB = 0.5  # between two sweeps of a sound DUT
 
 
 @dataclass(frozen=True)
@@ -68,4 +71,8 @@ def judge_point(
             budget = budget.plus({"averaging": (lost_db + budget.expanded_db) / COVERAGE_FACTOR})
         if verdict == "pass" and judge(most_db, limit_db, guard_db=guard_db) != "pass":
             verdict = "inconclusive"
+    # A loss too small to be sure of can still be enough to pass a bad DUT.
+    seen_db = least_on_a_screen_db(figures)
+    if verdict == "pass" and seen_db and judge(seen_db - _RESTLESS_DB, limit_db) != "pass":
+        verdict, flags = "inconclusive", [*flags, "averaging_loss"]
     return Judgement(judged_db, budget, verdict, flags, guard_db)

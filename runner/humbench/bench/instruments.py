@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from humbench import sdk
 from humbench.bench.by_hand.hands import Hands
+from humbench.bench.power.watched_clock import SLOW_ROLES, WatchedClock
 from humbench.plan.model import Bench
 from humbench.plugins import installed_plugins
 from humbench.sdk import Connection, Doubtful, InstrumentFault, WrongInstrument
@@ -29,6 +30,7 @@ class Instruments:
         """`services` is what every driver shares; `served` has a virtual bench's addresses."""
         self.bench = bench
         self.clock = services.clock
+        self.watched_clock = WatchedClock(services.clock)
         self.roles = [role for role in bench.instruments if role in roles]
         self.drivers = {role: bench.instruments[role].driver for role in self.roles}
         self.identities: dict[str, str] = {}
@@ -41,6 +43,7 @@ class Instruments:
             role: replace(
                 services,
                 role=role,
+                clock=self.watched_clock if role in SLOW_ROLES else services.clock,
                 operator=services.operator and self.hands,
                 resource=entry.resource or served.get(role, ""),
                 options=entry.options,

@@ -92,7 +92,8 @@ class Supervisor:
         for job in (partial(self._stand_guard), *jobs):
             threading.Thread(target=job, args=(done,), name="supervisor", daemon=True).start()
         try:
-            yield
+            with self._instruments.watched_clock.pausing_by(self._pause_for_a_driver):
+                yield
         finally:
             done.set()
 
@@ -207,6 +208,12 @@ class Supervisor:
                 return self._read_temperature()
             self._logbook.find("asked_again")
         return self._read_temperature()
+
+    def _pause_for_a_driver(self, seconds: float) -> None:
+        if self._is_real or not self._guard.in_own_thread:
+            self._clock.sleep(seconds)
+        else:
+            self.pause(seconds)
 
     def _read_power(self) -> float:
         expected = self.expected
