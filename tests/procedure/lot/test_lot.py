@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 import signal
@@ -5,9 +6,11 @@ import threading
 
 import jsonschema
 import pytest
+from rich.console import Console
 
 from humbench import api
 from humbench.cli import main
+from humbench.cli.console.lot import show_lot
 from humbench_sim.faults import Fault
 from support.commands import Process, frequencies, humbench
 from support.keys import write_keys
@@ -69,6 +72,14 @@ def test_a_lot_goes_on_in_its_folder(rig):
     later = lot_on(rig, ["A1", "A2"])
     assert [unit.folder.name for unit in later.outcome.units] == ["0002-A2"]
     assert (later.outcome.tested, later.outcome.first_pass, later.outcome.exit_code) == (2, 2, 0)
+
+
+def test_the_summary_names_failures_from_before_a_stop(rig):
+    lot_on(rig, ["Ab1", "A2"], {"Ab1": -50, "A2": -50})
+    later = lot_on(rig, ["A2", "A2", "A3"], {"A3": -50})
+    console = Console(file=io.StringIO())
+    show_lot(console, later.outcome)
+    assert "Failed: Ab1, A3\n" in console.file.getvalue()
 
 
 @pytest.mark.parametrize(("hours", "keys"), [(8, {}), (1, {"calibration_lasts": "1 h"})])

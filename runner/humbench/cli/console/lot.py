@@ -71,9 +71,10 @@ def show_lot(console: Console, outcome: "LotOutcome") -> None:
     console.print(
         f"{counted(len(outcome.units), 'run')}{': ' * bool(counts)}{counts}", style="bold"
     )
-    latest = {unit.serial.casefold(): unit for unit in outcome.units}.values()
+    cut_short = {it.serial: it.verdict for it in outcome.units if it.verdict == "inconclusive"}
+    latest = cut_short | outcome.verdicts
     for verdict, lead in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
-        if serials := [unit.serial for unit in latest if unit.verdict == verdict]:
+        if serials := [serial for serial, it in latest.items() if it == verdict]:
             more = f" and {len(serials) - _MOST_NAMED} more" * (len(serials) > _MOST_NAMED)
             named = ", ".join(serials[:_MOST_NAMED])
             console.print(plain(f"{lead}: {named}{more}", VERDICT_STYLES[verdict]))

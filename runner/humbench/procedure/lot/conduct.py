@@ -62,7 +62,8 @@ class Unit:
 class LotOutcome:
     folder: Path
     units: list[Unit]  # one for each run, retests included
-    tested: int  # these two count the units that the folder held already
+    verdicts: dict[str, str]  # each serial's latest. These three count the folder's earlier units
+    tested: int
     first_pass: int
     exit_code: int
     signal_number: int | None = None
@@ -299,7 +300,13 @@ class _Lot:
         )
         signal_number = logbook.guard.signal_number
         return LotOutcome(
-            self._folder, self._units, tally.tested, tally.first_pass, exit_code, signal_number
+            self._folder,
+            self._units,
+            tally.verdicts,
+            tally.tested,
+            tally.first_pass,
+            exit_code,
+            signal_number,
         )
 
 

@@ -18,6 +18,7 @@ class Tally:
         self.runs = 0
         self._passed_first: dict[str, bool] = {}
         self._verdicts: dict[str, str] = {}  # the latest, by serial
+        self._spellings: dict[str, str] = {}
         self._last: tuple[str, str | None, bool] | None = None  # to take the last run back
 
     @classmethod
@@ -41,11 +42,16 @@ class Tally:
         return self._verdicts.get(serial.casefold())
 
     @property
+    def verdicts(self) -> dict[str, str]:
+        return {self._spellings[serial]: it for serial, it in self._verdicts.items()}
+
+    @property
     def first_pass(self) -> int:
         return sum(self._passed_first.values())
 
     def add(self, result: Result) -> None:
         serial, verdict = result["dut"]["serial"].casefold(), result["verdict"]
+        self._spellings[serial] = result["dut"]["serial"]
         found = {it["code"]: it["values"] for it in result.get("findings", ())}
         if "serial_corrected" in found:
             self._rename(found["serial_corrected"]["mistyped"].casefold(), serial)
