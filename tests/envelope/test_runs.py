@@ -44,6 +44,14 @@ def at_the_first_point(act):
     return hear
 
 
+@pytest.mark.parametrize("method", ["envelope", "sidebands"])
+def test_the_virtual_bench_has_an_analyzer_for_a_plan_that_needs_one(method, tmp_path):
+    plan = tmp_path / "plan.yaml"
+    plan.write_text(plan_text(method=method), encoding="utf-8")
+    assert main(["validate", str(plan), "--bench", "sim"]) == 0
+    assert api.run(plan, "sim", out=tmp_path / "run").exit_code == 0
+
+
 def test_the_shipped_plan_runs_verifies_and_names_no_part_that_it_lacks(tmp_path, capsys):
     benches, out = ROOT / "plans/benches", tmp_path / "run"
     assert api.validate(PLAN, benches / "lab-envelope.yaml", strict=True) == []

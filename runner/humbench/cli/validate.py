@@ -40,7 +40,7 @@ def execute(arguments: argparse.Namespace) -> int:
             read = plans[file] = document.plan()
         good.append(_show(document, read, document.warnings(read), strict=arguments.strict))
     if arguments.bench is not None:
-        document = YamlFile.open_bench(arguments.bench)
+        document = YamlFile.open_bench(arguments.bench, plans.values())
         bench = document.bench(_catalog(), plans)
         warnings = document.warnings(bench, list(plans.values()))
         good.append(_show(document, bench, warnings, strict=arguments.strict))

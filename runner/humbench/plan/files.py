@@ -4,7 +4,7 @@ With `strict`, what would be a warning is an error too.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from importlib import resources
 from pathlib import Path
@@ -16,6 +16,7 @@ from humbench.parsing.schema import load_schema, read_entries
 from humbench.parsing.yaml_tree import MOST_BYTES, read_tree
 from humbench.plan.coverage import overdue, warnings_of
 from humbench.plan.model import Bench, Catalog, Plan
+from humbench.plan.needs import required_roles
 from humbench.plan.plan_reader import build_plan
 
 FilePath = str | os.PathLike[str]
@@ -43,10 +44,13 @@ class YamlFile:
         return cls(_read_bytes(Path(path), problems), problems)
 
     @classmethod
-    def open_bench(cls, path: FilePath) -> "YamlFile":
+    def open_bench(cls, path: FilePath, plans: Iterable[Plan] = ()) -> "YamlFile":
+        """The virtual bench has a spectrum analyzer if one of the `plans` needs it."""
         if os.fspath(path) != VIRTUAL_BENCH:
             return cls.open(path)
-        data = resources.files("humbench.plans").joinpath("benches/sim.yaml").read_bytes()
+        has_analyzer = any("spectrum_analyzer" in required_roles(plan) for plan in plans)
+        name = "sim-analyzer" if has_analyzer else "sim"
+        data = resources.files("humbench.plans").joinpath(f"benches/{name}.yaml").read_bytes()
         return cls(data, Problems(VIRTUAL_BENCH))
 
     @property
@@ -132,8 +136,9 @@ def read_both(
     strict: bool = False,
 ) -> tuple[Plan, Bench]:
     """Both files, once the bench is known to be fit for the plan."""
-    plan_file, bench_file = YamlFile.open(plan_path), YamlFile.open_bench(bench_path)
+    plan_file = YamlFile.open(plan_path)
     plan = plan_file.plan()
+    bench_file = YamlFile.open_bench(bench_path, [plan])
     bench = bench_file.bench(catalog, {plan_file.problems.file: plan})
     raise_any(plan_file.problems, bench_file.problems)
     if strict:
