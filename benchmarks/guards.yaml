@@ -268,6 +268,11 @@ hand-read sweep over the limit:
   - 'seen_db = least_on_a_screen_db(figures)'
   - 'seen_db = None'
   - procedure/test_checks.py::test_a_hand_read_sweep_that_is_over_the_limit_without_its_noise
+hand-read average of a few sweeps:
+  - procedure/second_reading.py
+  - 'averages > FEW_SWEEPS'
+  - 'False'
+  - procedure/test_checks.py::test_slipping_hum_that_is_under_the_noise_of_a_hand_read_sweep
 hum at a stray frequency:
   - analysis/hum/stray_line.py
   - 'figures.most_db, figures.disturbance = max(decibels(whole), known_db), stray'

@@ -142,6 +142,15 @@ def test_a_hand_read_sweep_that_is_over_the_limit_without_its_noise(method):
     assert (verdicts(ran), ran.points[0]["flags"]) == (["inconclusive"], ["averaging_loss"])
 
 
+@pytest.mark.parametrize("method", BOTH)
+@pytest.mark.parametrize(("hum_db", "verdict"), [(-69, "inconclusive"), (-80, "pass")])
+def test_slipping_hum_that_is_under_the_noise_of_a_hand_read_sweep(method, hum_db, verdict):
+    simulation = {"dut": {"hum": f"{hum_db} dB", "shape": "ripple"}}
+    with Rig(simulation, by_hand("oscilloscope")) as rig:
+        slip = striking(rig, is_opening, "supply_slip", frequency=0.12)
+        assert verdicts(rig.run(slip, method=method, limits=[{"max": "-72 dB"}])) == [verdict]
+
+
 @pytest.mark.parametrize("way", [way for way in WAYS if "manual" not in way])
 def test_the_load_drops_out_in_the_warm_up_and_a_person_reads_the_current(way):
     ran = struck(way, is_wait, "load_dropout", instruments=POWER_BY_HAND, plan={"warm_up": "5 s"})

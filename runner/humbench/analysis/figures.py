@@ -20,6 +20,7 @@ from humbench.sdk.methods import Readings
 # A person's two readings of one trace: noise peaks scatter, and the line is restless.
 _UNAVERAGED_HUM, _UNAVERAGED_NOISE = 1.1, 1.5
 _ABOVE_1KHZ_MATTERS_DB = 0.5
+FEW_SWEEPS = 8  # a third of one sweep's noise, and too short for a slow slip to take much
 
 
 def as_measured(setup: Setup) -> Bench:
@@ -108,9 +109,13 @@ def exceeds_its_average(readings: Readings, averaged_v: float) -> bool:
 
 
 def least_on_a_screen_db(figures: Figures) -> float | None:
-    """The hum in a person's unaveraged sweep, even if all of the noise added to it."""
+    """The hum that a person saw in one sweep or a few, even if all of the noise added to it."""
     readings = figures.readings
-    least_v = readings.get("unaveraged_v", 0.0) - readings.get("noise_v", 0.0)
+    noise_v = readings.get("noise_v", 0.0)
+    least_v = max(
+        readings.get("unaveraged_v", 0.0) - noise_v,
+        readings.get("few_sweeps_v", 0.0) - noise_v / math.sqrt(FEW_SWEEPS),
+    )
     averaged_v = readings.get("vpp_v") or readings.get("vhum_v")
     return figures.hum_db + decibels(least_v / averaged_v) if least_v > 0 and averaged_v else None
 

@@ -1,7 +1,8 @@
-"""A typed figure is asked for twice where one wrong digit could make a pass of a fail."""
+"""More readings of a screen, where a wrong digit or a slipping supply could make a false pass."""
 
 from typing import Literal
 
+from humbench.analysis.figures import FEW_SWEEPS
 from humbench.analysis.formulas import REFERENCE_DEPTH, ratio_of
 from humbench.analysis.tone import tone_gain
 from humbench.bench.live import LiveBench
@@ -25,6 +26,8 @@ def confirm_a_pass(
     room_v = readings["unaveraged_v"] - _LEAST_NOISE_SHARE * readings["noise_v"]
     if hum_v < _NEARLY * limit_v < room_v:
         readings[name] = max(hum_v, live.scope.read_screen("line", HUM_WINDOW_S, averages))
+        if averages > FEW_SWEEPS:
+            readings["few_sweeps_v"] = live.scope.read_screen("line", HUM_WINDOW_S, FEW_SWEEPS)
     due_v, tone_v = (
         2 * REFERENCE_DEPTH * full_v * tone_gain(live.bench.filter),
         readings.get("vref_v"),

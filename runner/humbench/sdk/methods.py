@@ -28,6 +28,7 @@ class Readings(TypedDict, total=False):
     vpp_v: float
     vhum_v: float
     unaveraged_v: float
+    few_sweeps_v: float
     noise_v: float
     tone_v: float
     low_tone_v: float
