@@ -13,6 +13,7 @@ from humbench.analysis import formulas
 from humbench.plan import files
 from humbench.results import format1
 from humbench.results.format2 import wording
+from support.people import answer_truly
 
 HERE = Path(__file__).parent
 ALL = sorted(path.name for path in HERE.glob("format-1-*"))
@@ -71,12 +72,6 @@ def test_a_killed_one_opens_with_its_point(changed_release):
     run = api.open_run(HERE / "format-1-killed")
     assert (run.sealed, run.result["status"]) == (False, "aborted")
     assert run.result["points"][0]["hum_db"] == -57.827
-
-
-def answer_truly(prompt):
-    return (
-        prompt["text"].rpartition("shows ")[2].rstrip(".") if prompt["action"] == "read" else "ok"
-    )
 
 
 @pytest.mark.parametrize(("name", "hum_db"), [("killed", -58), ("stopped", -52), ("mistyped", -55)])

@@ -22,6 +22,13 @@ def has(prompt, action, quantity):
     return any((it["action"], it.get("quantity")) == (action, quantity) for it in steps_of(prompt))
 
 
+def answer_truly(prompt):
+    """With `operator: person`, a prompt ends with what the virtual instrument shows."""
+    return (
+        prompt["text"].rpartition("shows ")[2].rstrip(".") if prompt["action"] == "read" else "ok"
+    )
+
+
 class Someone:
     """`instead(prompt, right)` may give another line for the right one.
 

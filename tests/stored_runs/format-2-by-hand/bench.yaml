@@ -1,0 +1,27 @@
+version: 1
+name: Rig
+input_loss: 5.7 dB
+preamp:
+  gain: 100
+filter:
+  corner: 3 kHz
+  order: 1
+instruments:
+  generator:
+    driver: keysight-mxg
+  oscilloscope:
+    driver: manual
+  voltmeter:
+    driver: keysight-34400
+  attenuator:
+    driver: minicircuits-rcdat
+  supply:
+    driver: manual
+  load:
+    driver: manual
+  power_analyzer:
+    driver: manual
+simulation:
+  dut:
+    hum: -55 dB
+  operator: person
