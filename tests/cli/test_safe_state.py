@@ -138,7 +138,9 @@ def test_a_second_run_sends_nothing():
         run.until("prompt")
         before = len(rig.lab.heard)
         second = humbench("run", rig.folder / "plan.yaml", "--bench", rig.bench, cwd=rig.folder)
-        assert (second.returncode, len(rig.lab.heard)) == (3, before)
+        watch = ("OUTP?", ":NUMERIC:NORMAL:VALUE?")  # the first run's, during its prompt
+        others = [line for _, line in list(rig.lab.heard)[before:] if not line.startswith(watch)]
+        assert (second.returncode, others) == (3, [])
         assert "in use by another humbench run" in second.stderr
         assert not (rig.folder / "runs").exists()
 
