@@ -387,3 +387,13 @@ deviation warm_up_current:
   - 'point.current_a != warmed_a'
   - 'False'
   - procedure/test_conditions.py::test_each_departure_from_the_standard_is_a_deviation
+a flat trace after a large step is swept again:
+  - bench/rf/hum_source.py
+  - 'np.ptp(trace.volts) > _LIFELESS_V'
+  - 'True'
+  - procedure/test_checks.py::test_an_overload_too_brief_for_calibration_to_see_is_waited_out
+the tone is read clear of the rail:
+  - procedure/detector/self_calibration.py
+  - 'live.supervisor.pause(more_s)'
+  - 'pass'
+  - procedure/test_self_calibration.py::test_the_tone_is_not_read_while_its_peaks_still_touch_the_rail

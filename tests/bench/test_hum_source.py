@@ -25,5 +25,5 @@ def test_a_check_whose_tone_an_overload_cut_short_is_swept_again(cut_short):
     instruments = mock.MagicMock(bench=SimpleNamespace(preamp_gain=100))
     sweeps = [Trace(volts, 1e-4, 0.0, 2.0) for volts in (cut_short, TONE_V)]
     instruments["oscilloscope"].finish.side_effect = sweeps
-    source = HumSource(SimpleNamespace(line_hz=60), instruments, mock.Mock())
+    source = HumSource(SimpleNamespace(line_hz=60), instruments, mock.Mock(), mock.Mock())
     assert source.ranged("check", 0.1) is sweeps[1]

@@ -227,6 +227,18 @@ def test_mains_at_the_detector_cancels_the_hum(way):
     assert any("ground loop" in warning for warning in ran.result["warnings"])
 
 
+@pytest.mark.parametrize("acquisition", ["standard", "fast", "adaptive"])
+@pytest.mark.parametrize("coupling", ["0.7 Hz", "1.3 Hz"])
+def test_an_overload_too_brief_for_calibration_to_see_is_waited_out(coupling, acquisition):
+    """100 V falls to the 5 V rail in three time constants: 0.7 and 0.4 s."""
+    couplings = {"coupling": coupling, "oscilloscope_coupling": "20 Hz"}
+    with Rig(BAD_DUT | {"actual": couplings}) as rig:
+        keys = QUICK | TIGHT | {"acquisition": acquisition}
+        ran = rig.run(striking(rig, at_the_start, "pickup", level=-54.0), **keys)
+    assert (verdicts(ran), ran.named("retry")) == (["inconclusive"], [])
+    assert "ground_loop" in ran.points[0]["flags"]
+
+
 def test_pickup_that_begins_after_the_opening_check():
     ran = struck("fast", is_opening, "pickup", level=-54.0)
     assert (ran.named("point")[0]["verdict"], causes(ran)) == ("pass", ["pickup"])

@@ -118,12 +118,17 @@ def test_a_slow_preamplifier_is_waited_for_through_a_lot_and_its_next_calibratio
         yield "A2"
 
     with Rig(realistic(actual={"coupling": "0.03 Hz"}), filter=REFERENCE_FILTER) as rig:
-        lot = lot_on(rig, serials(), estimator="harmonic")
+        lot = lot_on(rig, serials(), estimator="harmonic", averages=64)
         for unit, result in zip(lot.outcome.units, lot.results, strict=True):
             assert result["points"][0]["judged_db"] == pytest.approx(HUM_DB, abs=0.6)
             assert (len(result["chains"]), result["sessions"][0]["retries"]) == (1, [])
             assert api.verify(unit.folder).differences == []
     assert lot.verdicts == [("A1", "pass"), ("A2", "pass")]
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_tone_is_not_read_while_its_peaks_still_touch_the_rail(seed):
+    assert_honest(run(realistic(seed=seed, actual={"coupling": "0.03 Hz"}), averages=64), 0.5)
 
 
 def test_tones_that_a_passing_upset_spoilt_are_taken_again(monkeypatch):

@@ -32,7 +32,7 @@ class LiveBench:
         self.power = Power(plan, instruments, supervisor)
         self.chamber = ChamberControl(plan, instruments, supervisor, self.wait)
         self.rf = Rf(instruments, logbook, supervisor)
-        self.scope = HumSource(plan, instruments, supervisor)
+        self.scope = HumSource(plan, instruments, self.rf, supervisor)
         self.iq = IqSource(instruments, self.rf, supervisor)
         self._retrier = Retrier(instruments, logbook, RF_ROLES, self.rf.restore, supervisor.pause)
 

@@ -33,6 +33,7 @@ _LOOSE_STEP_TOLERANCE_V = 0.002
 _SEAM_TOLERANCE_V = 0.012  # what 0.1 dB in the step makes
 _TRIES_AT_A_SEAM, _MOST_SEARCH_STEPS = 6, 10
 _CREDIBLE_V = (0.2, 3.0)
+_LONGEST_UNSEEN_OVERLOAD_S = 5.0  # a person makes 8.5 slow, but every other step too
 _FILTER_TOLERANCE_DB = 1.0  # between the two tones; a high-pass takes twice that from the line
 
 FloorPlace = tuple[float | None, float]  # current and frequency
@@ -84,6 +85,7 @@ def calibrate(
     progress.stage("8.4", "Setting the RF levels")
     fixtures.connect_dut(path)
     live.power.draw(plan.supply_v, None)
+    began_s = live.clock.now()
     fixtures.set_level(path, hz, OPERATING_POINT_V)
     levelled_s = live.clock.now()
     progress.stage("8.5", "Finding the 100 mV step")
@@ -92,6 +94,7 @@ def calibrate(
     # Once the wait is known it is kept, so a later calibration sees no overload.
     recovery_s = wait_for_the_preamplifier(live, hz, detector.voltage, levelled_s)
     live.rf.recovery_s = max(live.rf.recovery_s, recovery_s)
+    live.rf.unseen_recovery_s = min(live.clock.now() - began_s, _LONGEST_UNSEEN_OVERLOAD_S)
     depth = _measure_depth(live, detector, hz)
     tone = live.attempt("8.6", partial(_verify, live, detector, depth, path, hz))
     # The checks' tones start from what 8.6 has just proved.

@@ -13,6 +13,7 @@ from humbench.analysis.signals import SCREEN_RATE_HZ, cycle_samples, thinned
 from humbench.bench.instruments import Instruments
 from humbench.bench.power.supervisor import Supervisor
 from humbench.bench.retry import Implausible
+from humbench.bench.rf.levels import Rf
 from humbench.plan.model import Plan, Point
 from humbench.plan.timing import (
     FEWEST_CYCLES,
@@ -43,13 +44,17 @@ _LEAST_NOISE_SHARE = 0.6
 _SPARE_CYCLE = 0.6
 _LEAP = 2.6
 _MOST_RECOVERY_V = 0.5  # a preamplifier that gives more may just have left its rail
+_LIFELESS_V = 0.003  # no more than an oscilloscope's own noise
 _MOST_ON_A_SCREEN_V = 100.0
 _FIRST_SPAN_V = 0.008  # at the detector: 0.5 % AM fits with room to spare
 
 
 class HumSource:
-    def __init__(self, plan: Plan, instruments: Instruments, supervisor: Supervisor) -> None:
+    def __init__(
+        self, plan: Plan, instruments: Instruments, rf: Rf, supervisor: Supervisor
+    ) -> None:
         self._plan, self._instruments, self._supervisor = plan, instruments, supervisor
+        self._rf = rf
         self._peaks_v = dict.fromkeys(
             ("hum", "reference", "check", "pickup"), _FIRST_SPAN_V * instruments.bench.preamp_gain
         )
@@ -128,9 +133,12 @@ class HumSource:
         is_unsettled = self._leaves_a_rail if signal == "check" else self._drifts
         drift_waits, self._waited = 0, False
         for _ in range(_MOST_SWEEPS):
+            began_s = self._instruments.clock.now()
             trace = self._take(Sweep("line", window_s, self._peaks_v[signal]))
             if trace.clipped:
                 self._peaks_v[signal] = 4 * trace.peak_v
+            elif (railed_s := self._may_be_railed_s(trace, began_s)) > 0:
+                self._supervisor.pause(min(railed_s, max(railed_s / 3, 0.2)))
             elif _is_offset(trace) or (drift_waits < _MOST_DRIFT_WAITS and is_unsettled(trace)):
                 drift_waits, self._waited = drift_waits + 1, True
                 self._supervisor.pause(min(0.025 * 2**drift_waits, 2.0))
@@ -209,6 +217,12 @@ class HumSource:
         cycle = cycle_samples(trace, self._plan.line_hz)
         drift_v = abs(float(trace.volts[:cycle].mean() - trace.volts[-cycle:].mean()))
         return drift_v > _DRIFT_SHARE * float(np.ptp(trace.volts))
+
+    def _may_be_railed_s(self, trace: Trace, began_s: float) -> float:
+        """How much longer a flat line may be a preamplifier that a large step has overloaded."""
+        if np.ptp(trace.volts) > _LIFELESS_V:
+            return 0.0
+        return self._rf.leapt_s + self._rf.unseen_recovery_s - began_s
 
     def _leaves_a_rail(self, trace: Trace) -> bool:
         """Behind a second coupling an overloaded preamplifier gives a quiet line, then a swing."""

@@ -38,6 +38,8 @@ class Rf:
         self.dbm = 0.0
         self.attenuation_db: float | None = None
         self.recovery_s = 0.0  # how long a large step leaves the preamplifier overloaded
+        self.unseen_recovery_s = 0.0  # an overload this brief would have escaped calibration
+        self.leapt_s = -math.inf  # when the last large step was made
         self.changed_s = -math.inf  # when the last change was over, that recovery included
         self._instruments, self._logbook = instruments, logbook
         self._window = Window(0.0, 0.0, 0.0, 0.0)
@@ -270,8 +272,10 @@ class Rf:
             self.dbm = dbm
 
     def _note_change(self, *, is_large: bool = False) -> None:
-        over_s = self._instruments.clock.now() + self.recovery_s * is_large
-        self.changed_s = max(self.changed_s, over_s)
+        now_s = self._instruments.clock.now()
+        self.changed_s = max(self.changed_s, now_s + self.recovery_s * is_large)
+        if is_large:
+            self.leapt_s = now_s
 
     def _turn_attenuator(self, wanted: float, volts: float) -> None:
         assert self.attenuation_db is not None

@@ -34,6 +34,7 @@ _SLOW_SETTLING_S = 0.15  # a slow tone's start passes through the couplings too
 _HEADROOM = 1.7
 _LONGEST_OVERLOAD_S = 40.0  # an SR560 at ten times the usual gain takes 28 s
 _OVERLOAD_POLL_S = 1.0
+_CLEAR_OF_THE_RAIL = 0.15  # of the overload's time: the output falls by a third
 _LOUD_SHARE = 0.002  # a fifth of the tone
 
 
@@ -58,7 +59,10 @@ def wait_for_the_preamplifier(live: LiveBench, hz: float, voltage: float, since_
     while live.clock.now() - since_s < _LONGEST_OVERLOAD_S:
         live.supervisor.pause(_OVERLOAD_POLL_S)
         if live.attempt("8.6", is_alive):
-            return live.clock.now() - since_s + _OVERLOAD_POLL_S
+            # It has only just left the rail, and the tone's peaks may still touch it.
+            more_s = max(_CLEAR_OF_THE_RAIL * (live.clock.now() - since_s), _OVERLOAD_POLL_S)
+            live.supervisor.pause(more_s)
+            return live.clock.now() - since_s
     return 0.0
 
 
