@@ -131,6 +131,16 @@ def test_the_tone_is_not_read_while_its_peaks_still_touch_the_rail(seed):
     assert_honest(run(realistic(seed=seed, actual={"coupling": "0.03 Hz"}), averages=64), 0.5)
 
 
+@pytest.mark.parametrize("scope_hz", [4, 5.5])
+def test_couplings_that_were_not_measured_are_allowed_for_at_any_corner(scope_hz):
+    """They tilt a flat top. Undoing twice as much tilts it as far again, which is no change."""
+    couplings = {"coupling": "1 Hz", "oscilloscope_coupling": f"{scope_hz} Hz"}
+    exact_levels = {"level_error": "0 dB", "seam": "0 dB"}
+    simulation = realistic("trapezoid", actual=couplings, generator=exact_levels)
+    (point,) = run(simulation, {"generator": "manual"}, acquisition="standard").points
+    assert 0.6 < point["judged_db"] - HUM_DB < 2 * point["budget_db"]["coupling"]
+
+
 def test_tones_that_a_passing_upset_spoilt_are_taken_again(monkeypatch):
     start_am, factors = ScpiGenerator.start_am, iter([1.2])
 

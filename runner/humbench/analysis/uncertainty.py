@@ -24,6 +24,7 @@ ASSUMED = {
     "spectrum_analyzer_db": 0.3,
 }
 _ASSUMED_COUPLING_HZ = 12.0  # a preamplifier at 2 Hz, and an oscilloscope at up to 10 Hz
+_CORNERS = 6
 _TILT_DB_A_HZ = 0.14  # on trapezoidal hum, which suffers most
 _SCREEN_READING_DB = 0.5
 _RECTANGULAR = math.sqrt(3)
@@ -101,7 +102,12 @@ def add_waveform(
         share, assumed = tolerance(bench, "filter_corner")
         budget.add("filter", lowered_db(share) / _RECTANGULAR, assumed=assumed)
         if known.high_pass_hz is None:
-            budget.add("coupling", coupled_db(_ASSUMED_COUPLING_HZ) / _RECTANGULAR, assumed=True)
+            # Over the whole range: the change can peak halfway, and be nothing at the end.
+            corners_hz = [
+                _ASSUMED_COUPLING_HZ * (step + 0.5) / _CORNERS for step in range(_CORNERS)
+            ]
+            rms_db = math.hypot(*map(coupled_db, corners_hz)) / math.sqrt(_CORNERS)
+            budget.add("coupling", rms_db, assumed=True)
     budget.add("noise", decibels(1 + hum.doubt_v / hum.harmonic_v))
 
 
