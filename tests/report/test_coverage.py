@@ -61,7 +61,7 @@ def test_it_names_the_frequencies_measured_and_not_the_limits_band(taps):
     text = text_of(run_document(taps))
     assert "at 5 and 905 MHz" in text
     assert "in>out 5, 905 10 -40, 60" in text
-    assert text.count("1794") == 1
+    assert text.split().count("1794") == 1
     assert "not measured on in>out, in>tap1 and in>tap2: 1794 MHz" in text
 
 
