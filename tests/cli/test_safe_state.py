@@ -14,7 +14,12 @@ from support.commands import frequencies, humbench, start, stored_result
 from support.rig import Rig
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-LONG = {"frequencies": frequencies(40), "temperatures": ["30 C"]}
+LONG = {
+    "frequencies": frequencies(40),
+    "temperatures": ["30 C"],
+    "soak": "10 s",
+    "acquisition": "fast",
+}
 BY_HAND = dict.fromkeys(("supply", "load", "power_analyzer", "attenuator"), "manual")
 
 

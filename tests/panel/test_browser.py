@@ -58,7 +58,7 @@ def page(browser):
 def served(tmp_path_factory):
     """A folder with a bench of `humbench sim` and a long warm-up, and a look at its supply."""
     folder = tmp_path_factory.mktemp("served")
-    (folder / "plan.yaml").write_text(plan_text(warm_up="30 min"))
+    (folder / "plan.yaml").write_text(plan_text(warm_up="30 min", **QUICK))
     with Process("sim", "--clock", "real", "--out", folder / "bench.yaml") as sim:
         port = int(sim.until("serving")["resources"]["supply"].split("::")[2])
 

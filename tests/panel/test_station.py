@@ -26,7 +26,7 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 @contextlib.contextmanager
 def under_power(rig):
     """A station whose run is warming its unit up."""
-    plan = rig.write("plan.yaml", plan_text(warm_up="30 min"))
+    plan = rig.write("plan.yaml", plan_text(warm_up="30 min", **QUICK))
     folders = Folders([rig.folder], rig.folder / "runs")
     station = Station(folders, Shelf(folders), lambda folder: None)
     job = Job(rig.bench, Watch(*read_both(plan, rig.bench)))

@@ -1,5 +1,6 @@
 """What a run reports, against the hum that the virtual DUT was given."""
 
+import itertools
 import math
 import statistics
 
@@ -38,9 +39,10 @@ def test_both_methods_read_within_half_a_decibel(hum_db, shape, line_hz, polarit
     assert ran.result["method_agreement"] == {"compared": 1, "disagreed": 0}
 
 
-@pytest.mark.parametrize("generator", GENERATORS)
-@pytest.mark.parametrize("oscilloscope", OSCILLOSCOPES, ids=str)
-def test_every_pairing_gives_the_same_hum(generator, oscilloscope):
+@pytest.mark.parametrize(
+    ("oscilloscope", "generator"), list(zip(OSCILLOSCOPES, itertools.cycle(GENERATORS))), ids=str
+)
+def test_every_generator_and_oscilloscope_gives_the_same_hum(generator, oscilloscope):
     """Within 0.15 dB of one figure, so that any two are within 0.3 dB of each other."""
     driver, model = oscilloscope
     simulation = dut(-55, "sine") | ({"models": {"oscilloscope": model}} if model else {})

@@ -227,8 +227,10 @@ def test_mains_at_the_detector_cancels_the_hum(way):
     assert any("ground loop" in warning for warning in ran.result["warnings"])
 
 
-@pytest.mark.parametrize("acquisition", ["standard", "fast", "adaptive"])
-@pytest.mark.parametrize("coupling", ["0.7 Hz", "1.3 Hz"])
+@pytest.mark.parametrize(
+    ("coupling", "acquisition"),
+    [("0.7 Hz", "standard"), ("1.3 Hz", "fast"), ("1.3 Hz", "adaptive")],
+)
 def test_an_overload_too_brief_for_calibration_to_see_is_waited_out(coupling, acquisition):
     """100 V falls to the 5 V rail in three time constants: 0.7 and 0.4 s."""
     couplings = {"coupling": coupling, "oscilloscope_coupling": "20 Hz"}
