@@ -262,7 +262,7 @@ hum lost in an average:
   - analysis/hum/averaging_loss.py
   - 'least_v > _LEAST_RATIO * after.harmonic_v'
   - 'False'
-  - procedure/test_checks.py::test_the_supply_slips_against_the_mains[delta]
+  - analysis/test_waveform.py::test_an_average_that_lost_a_decibel_is_told_from_one_that_lost_none
 hand-read sweep over the limit:
   - analysis/judging.py
   - 'seen_db = least_on_a_screen_db(figures)'
@@ -292,7 +292,7 @@ hum lost on a screen:
   - analysis/figures.py
   - '> explained_v'
   - '> math.inf'
-  - procedure/test_checks.py::test_the_supply_slips_against_the_mains[manual delta]
+  - procedure/test_checks.py::test_a_floor_that_averaging_hides[screen]
 floor lost in an average:
   - results/format2/evaluate.py
   - 'if found.most_db is not None:'
@@ -307,7 +307,7 @@ Vb check:
   - procedure/measuring.py
   - '> _STEP_DOUBT'
   - '> 1e9'
-  - procedure/test_checks.py::test_a_step_that_is_not_as_at_calibration_gives_no_point
+  - procedure/test_checks.py::test_a_step_that_an_instrument_reads_too_large_is_read_again
 methods_disagree under guarded:
   - results/format2/ledger.py
   - 'self._plan.decision == "guarded"'

@@ -1,5 +1,6 @@
 """Power is watched whenever it may be on, and what is switched off is read back."""
 
+import contextlib
 import ctypes
 import math
 import socket
@@ -9,6 +10,7 @@ import pytest
 
 from humbench import api
 from humbench.bench import opening, waits
+from humbench.bench.by_hand.hands import Hands
 from humbench.bench.host import kept_awake
 from humbench.bench.power import supervisor
 from humbench.sdk import RealClock
@@ -79,7 +81,12 @@ def test_a_run_that_hangs_loses_its_power(monkeypatch):
     assert (went_off, "The run hung" in ran.reason) == ([True], True)
 
 
-def test_the_supply_is_off_before_a_person_is_asked_to_switch_off_the_load():
+@pytest.mark.parametrize("gathered", [True, False])
+def test_the_supply_is_off_before_a_person_is_asked_to_switch_off_the_load(gathered, monkeypatch):
+    """Prompts are usually gathered and put last, but safety must not rest on that."""
+    if not gathered:
+        monkeypatch.setattr(Hands, "together", lambda hands: contextlib.nullcontext())
+
     def look(event):
         if event.get("role") == "load" and event.get("value") == 0:
             was_on.append(rig.world.power.on)

@@ -1,11 +1,13 @@
 """A DUT that is 4 dB over its limit never passes, whatever happens to the bench."""
 
 import itertools
+import math
 
 import pytest
 
 import mishaps
 from humbench import api
+from humbench.bench.rf.levels import Rf
 from humbench_sim.faults import Fault
 from support.mishaps import (
     ALL_BY_HAND,
@@ -323,6 +325,22 @@ def test_a_step_that_is_not_as_at_calibration_gives_no_point():
         started, spoilt = [], []
         ran = rig.run(spoil_vb, **QUICK | TIGHT)
     assert (spoilt, verdicts(ran)) == ([True], ["fail"])
+
+
+def test_a_step_that_an_instrument_reads_too_large_is_read_again(monkeypatch):
+    """Twice the step would take 6 dB off the hum, and pass this DUT."""
+    read, errors_v = Rf.read_stepped_down, []
+
+    def misread(rf):
+        vb = read(rf)
+        return vb - math.copysign(errors_v.pop(), vb) if errors_v else vb
+
+    monkeypatch.setattr(Rf, "read_stepped_down", misread)
+    with Rig(BAD_DUT) as rig:
+        ran = rig.run(once(is_opening, lambda: errors_v.append(0.1)), **QUICK | TIGHT)
+    (retry,) = ran.named("retry")
+    assert retry["cause"].startswith("The 1 dB step moved the detector")
+    assert verdicts(ran) == ["fail"]
 
 
 @pytest.mark.parametrize(("decision", "verdict"), [("simple", "pass"), ("guarded", "inconclusive")])

@@ -81,9 +81,9 @@ def seconds_in_tolerance_at_each_point(rig, celsius, listener=lambda event: None
 
 def test_a_soak_counts_only_time_within_tolerance():
     with Rig() as rig:
-        door = striking(rig, is_soaking, "door_open", factor=0.0, duration=400)
-        _, (soaked_s,) = seconds_in_tolerance_at_each_point(rig, 32, door, soak="5 min")
-    assert soaked_s >= 300
+        door = striking(rig, is_soaking, "door_open", factor=0.0, duration=200)
+        _, (soaked_s,) = seconds_in_tolerance_at_each_point(rig, 32, door, soak="10 min")
+    assert soaked_s >= 600
 
 
 def test_a_recabling_warns_of_the_heat_and_starts_the_soak_again():
