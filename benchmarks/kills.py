@@ -31,7 +31,7 @@ def trial(seed):
                     moments.append(_kill(run, draw, EVENTS - 4 * len(shown)))
                 code = run.finish()[0]
                 shown += run.named("point")
-        stored = stored_result(rig)["points"]
+        stored = list(map(_point, stored_result(rig)["points"]))
         places = [point["frequency_hz"] for point in shown]
         promises = {
             f"exit {code}": code == 0,
@@ -56,7 +56,9 @@ def _kill(run, draw, events):
 
 
 def _point(event):
-    return {key: value for key, value in event.items() if key not in ("event", "simulated")}
+    """Less the flag that a point gains when a kill cuts it off from its closing check."""
+    point = {key: value for key, value in event.items() if key not in ("event", "simulated")}
+    return point | {"flags": [flag for flag in point["flags"] if flag != "unchecked"]}
 
 
 def main():

@@ -85,7 +85,7 @@ def test_a_finished_run_is_left_as_it_is_and_never_overwritten():
     assert (again.returncode, "never overwritten" in again.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 10])
 def test_a_sample_of_the_kill_campaign(seed):
     killed, broken = kills.trial(seed)
     assert killed
